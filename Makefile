@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE := CMakeLists.txt $(shell find kernels -type f)
+
+.PHONY: demo test lint format
+
+demo: .venv/built
+	$(BIN)/gpukahn color examples/transfers.csv --count files --method kahn
+
+test: .venv/tools .venv/built
+	$(BIN)/python -m pytest -q $(ARGS)
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	find kernels -type f | xargs $(BIN)/clang-format --dry-run --Werror
+
+format: .venv/tools
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	find kernels -type f | xargs $(BIN)/clang-format -i
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --upgrade pip
+
+# The build tools live in the environment, so that a rebuild compiles only what changed.
+.venv/built: pyproject.toml $(NATIVE) | $(BIN)/python
+	$(BIN)/python -m pip install -q scikit-build-core nanobind cmake ninja
+	$(BIN)/python -m pip install -q --no-build-isolation -e .
+	touch $@
+
+.venv/tools: pyproject.toml | .venv/built
+	$(BIN)/python -m pip install -q --no-build-isolation -e '.[dev]'
+	touch $@

@@ -1,0 +1,1 @@
+"""The only callers of the kernels: native threads on the CPU, and CUDA through CuPy."""

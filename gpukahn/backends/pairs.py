@@ -1,0 +1,32 @@
+"""A multigraph with its parallel edges merged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpukahn.backends import _pairs
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Distinct pairs of vertices, each with its number of copies."""
+
+    #: (pairs, 2) int32, with u < v.
+    ends: np.ndarray
+    #: int64.
+    counts: np.ndarray
+    vertex_bound: int
+
+    def degrees(self) -> np.ndarray:
+        degrees = np.zeros(self.vertex_bound, np.int64)
+        for side in self.ends.T:
+            np.add.at(degrees, side, self.counts)
+        return degrees
+
+
+def collapse(
+    ends: np.ndarray, counts: np.ndarray | None, vertex_bound: int, threads: int = 1
+) -> tuple[Pairs, np.ndarray]:
+    """Return the pairs and each row's pair, which is -1 for a self-loop or a row of no copies."""
+    pair_ends, pair_counts, pair_of_row = _pairs.collapse(ends, counts, vertex_bound, threads)
+    return Pairs(pair_ends.reshape(-1, 2), pair_counts, vertex_bound), pair_of_row

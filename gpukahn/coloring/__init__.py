@@ -1,0 +1,1 @@
+"""Edge colorings: the sampled rounds, the completion, lists, schedules and the result."""

@@ -1,0 +1,1 @@
+"""Multigraphs, and the ways in from other libraries and from files."""

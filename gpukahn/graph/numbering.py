@@ -1,0 +1,147 @@
+"""From the vertices and counts that users give to the arrays that the kernels take."""
+
+import numbers
+import reprlib
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpukahn.errors import InputError
+
+# Vertex numbers and row numbers are int32, and a row's two halves must be numbered too.
+MOST_ROWS = 2**30 - 1
+# Twice the number of edges, the sum of the degrees, fits an int64.
+MOST_EDGES = 2**62 - 1
+
+Labels = Sequence[Hashable] | np.ndarray
+
+
+def number_vertices(edges: Any) -> tuple[np.ndarray, int, Labels | None]:
+    """Return (m, 2) int32 ends, a bound on them, and each number's label.
+
+    The labels are None where the vertices are their own numbers. The ends may then be `edges`
+    itself.
+    """
+    if isinstance(edges, np.ma.MaskedArray) and np.ma.is_masked(edges):
+        row = np.nonzero(np.ma.getmaskarray(edges))[0][0]
+        raise InputError(f"row {row} has a masked vertex; drop the row or fill it in")
+    if isinstance(edges, np.ndarray):
+        edges = np.asarray(edges)
+        if edges.shape == (0,):
+            edges = edges.reshape(0, 2)
+        if edges.ndim != 2 or edges.shape[1] != 2:
+            raise InputError(
+                f"the edges have shape {edges.shape}; give an (m, 2) array, one edge a row"
+            )
+        if len(edges) > MOST_ROWS:
+            raise InputError(
+                f"{len(edges):,} rows are more than {MOST_ROWS:,}; merge repeated pairs"
+            )
+        if edges.dtype.kind == "f":
+            edges = _whole_vertices(edges)
+        if edges.dtype.kind in "iu":
+            return _number_integers(edges)
+        edges = edges.tolist()
+    if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
+        raise InputError(
+            f"{reprlib.repr(edges)} is not a graph; give an (m, 2) array or pairs of vertices"
+        )
+    return _number_labels(edges)
+
+
+def _whole_vertices(edges: np.ndarray) -> np.ndarray:
+    # Beyond its mantissa a float may already have merged two vertices.
+    exact = 2.0 ** min(np.finfo(edges.dtype).nmant + 1, 62)
+    bad = ~(np.abs(edges) <= exact) | (edges != np.round(edges))
+    if bad.any():
+        row, side = np.argwhere(bad)[0]
+        raise InputError(
+            f"row {row} has the vertex {edges[row, side]}, which is not an exact whole number; "
+            "give integers, or pairs of text labels"
+        )
+    return edges.astype(np.int64)
+
+
+def _number_integers(edges: np.ndarray) -> tuple[np.ndarray, int, Labels | None]:
+    if len(edges) == 0:
+        return np.empty((0, 2), np.int32), 0, None
+    # Read as unsigned, a negative vertex is huge, so one pass bounds both ends of the range.
+    unsigned = edges.view(edges.dtype.str.replace("i", "u"))
+    largest = int(unsigned.max())
+    if largest <= min(edges.size + 64, np.iinfo(edges.dtype).max, 2**31 - 2):
+        return np.require(edges, np.int32, "CA"), largest + 1, None
+    labels, ends = np.unique(edges, return_inverse=True)
+    return np.ascontiguousarray(ends.reshape(-1, 2), np.int32), len(labels), labels
+
+
+def _number_labels(edges: Iterable[Any]) -> tuple[np.ndarray, int, Labels]:
+    number_of: dict[Hashable, int] = {}
+    ends: list[int] = []
+    for row, pair in enumerate(edges):
+        try:
+            u, v = () if isinstance(pair, str | bytes) else pair
+            ends += number_of.setdefault(u, len(number_of)), number_of.setdefault(v, len(number_of))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"row {row} is {reprlib.repr(pair)}; give each edge as a pair of hashable vertices"
+            ) from None
+    for label, number in number_of.items():
+        if problem := _label_problem(label):
+            raise InputError(f"row {ends.index(number) // 2} has the vertex {label!r}, {problem}")
+    return np.array(ends, np.int32).reshape(-1, 2), len(number_of), list(number_of)
+
+
+def _label_problem(label: Any) -> str | None:
+    if type(label) in (int, str):
+        return None
+    try:
+        missing = label is None or bool(label != label)
+    except TypeError:  # pandas.NA refuses to be a truth value
+        missing = True
+    if missing:
+        return "which is missing; drop the row or fill it in"
+    if isinstance(label, float | np.floating) and not float(label).is_integer():
+        return "which is not a whole number; give integers, or text labels"
+    return None
+
+
+def check_multiplicities(multiplicities: Any, num_rows: int) -> np.ndarray:
+    """Return a new int64 array with one count a row. A single number stands for every row."""
+    if np.ma.is_masked(multiplicities):
+        raise InputError("some multiplicities are masked; fill them in")
+    # As objects, Python's large integers stay exact beside floats.
+    exact = None if hasattr(multiplicities, "__array__") else object
+    counts = np.asarray(multiplicities, dtype=exact)
+    if counts.ndim == 0:
+        counts = np.full(num_rows, counts)
+    if counts.shape != (num_rows,):
+        raise InputError(
+            f"the multiplicities have shape {counts.shape}; give one for each of {num_rows} rows"
+        )
+    if counts.dtype.kind in "biu":
+        usable = counts >= 0
+    elif counts.dtype.kind == "f":
+        usable = np.isfinite(counts) & (counts >= 0) & (counts == np.round(counts))
+    else:
+        usable = np.array([_is_count(count) for count in counts.tolist()], bool)
+    if not usable.all():
+        row = int(np.argmin(usable))
+        raise InputError(
+            f"row {row} has the multiplicity {counts[row : row + 1].tolist()[0]!r}; "
+            "give a whole number, 0 or more"
+        )
+    if int(counts.max(initial=0)) <= MOST_EDGES:
+        counts = counts.astype(np.int64)
+        # The float sum rules out an overflow of the exact one.
+        if counts.sum(dtype=float) < 1.5 * MOST_EDGES and counts.sum() <= MOST_EDGES:
+            return counts
+    total = sum(map(int, counts.tolist()))
+    raise InputError(
+        f"the multiplicities add up to {total:,}, which would overflow: the limit is "
+        f"{MOST_EDGES:,}; count in larger units"
+    )
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and 0 <= float(min(value, 2**63)) and value % 1 == 0

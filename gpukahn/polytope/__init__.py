@@ -1,0 +1,1 @@
+"""The matching polytope: odd sets, the fractional chromatic index and the LP."""

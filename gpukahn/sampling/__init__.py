@@ -1,0 +1,1 @@
+"""Hard-core distributions on matchings: samples, marginals, partition function, activities."""

@@ -1,0 +1,52 @@
+// Large arrays of plain data: not cleared unless asked, and on huge pages where there are any.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <new>
+#include <span>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace gk {
+
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(size_t size) : size_(size) {
+    if (size > size_t(-1) / 4 / sizeof(T)) throw std::bad_alloc();
+    size_t bytes = size * sizeof(T);
+    // Page faults and TLB misses dominate random access to fresh memory.
+    bool huge = bytes >= kHugePage / 2;
+    if (huge) bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
+    std::align_val_t alignment{huge ? kHugePage : kCacheLine};
+    data_ = {static_cast<T*>(::operator new(bytes, alignment)), Release{alignment}};
+#ifdef __linux__
+    if (huge) madvise(data_.get(), bytes, MADV_HUGEPAGE);
+#endif
+  }
+  Buffer(size_t size, T value) : Buffer(size) { std::fill(begin(), end(), value); }
+
+  size_t size() const { return size_; }
+  T* data() const { return data_.get(); }
+  T* begin() const { return data(); }
+  T* end() const { return data() + size_; }
+  T& operator[](size_t index) const { return data()[index]; }
+  std::span<T> span() const { return {data(), size_}; }
+
+ private:
+  static constexpr size_t kHugePage = size_t(2) << 20, kCacheLine = 64;
+  struct Release {
+    std::align_val_t alignment;
+    void operator()(T* data) const { ::operator delete(data, alignment); }
+  };
+
+  size_t size_ = 0;
+  std::unique_ptr<T, Release> data_{nullptr, Release{}};
+};
+
+}  // namespace gk

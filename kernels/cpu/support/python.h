@@ -1,0 +1,67 @@
+// What every bindings.cpp needs: array types, argument checks, and running without the GIL.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <utility>
+
+#include "cpu/support/control.h"
+
+namespace gk {
+
+namespace nb = nanobind;
+
+// Use `const T` for input. Declare output arguments with nb::arg().noconvert(), or a converted
+// copy would take the result.
+template <class T>
+using Vector = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Ends = nb::ndarray<const int32_t, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
+
+template <class Array>
+auto span_of(const Array& array) {
+  return std::span(array.data(), array.size());
+}
+
+// Hands a std::vector or a Buffer to NumPy without a copy.
+template <class Container>
+nb::object to_numpy(Container values) {
+  using T = std::remove_reference_t<decltype(*values.data())>;
+  auto* kept = new Container(std::move(values));
+  nb::capsule owner(kept, [](void* p) noexcept { delete static_cast<Container*>(p); });
+  return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner));
+}
+
+inline void require(bool holds, const char* message) {
+  if (!holds) throw std::invalid_argument(message);
+}
+
+inline void require_below(std::span<const int32_t> indices, int64_t bound, const char* message) {
+  uint32_t largest = 0;
+  for (int32_t index : indices) largest = std::max(largest, uint32_t(index));
+  require(bound >= 0 && (indices.empty() || largest < std::min<int64_t>(bound, INT32_MAX)),
+          message);
+}
+
+// Calls work(control) without the GIL. Ctrl-C surfaces as KeyboardInterrupt.
+template <class Work>
+void run_native(int threads, double seconds, Work&& work) {
+  Control control(threads, seconds, [] {
+    nb::gil_scoped_acquire gil;
+    return PyErr_CheckSignals() != 0;
+  });
+  try {
+    nb::gil_scoped_release released;
+    work(control);
+  } catch (...) {
+    if (!PyErr_Occurred()) throw;
+  }
+  if (PyErr_Occurred()) throw nb::python_error();
+}
+
+}  // namespace gk
