@@ -51,7 +51,7 @@ class Multigraph:
     ) -> Self:
         """A graph on vertices that are numbered already. `ends` is not copied."""
         graph = cls.__new__(cls)
-        graph._set(np.require(ends, np.int32, "CA"), bound, labels, multiplicities)
+        graph._set(np.require(ends, np.int32, ["C", "A"]), bound, labels, multiplicities)
         return graph
 
     def _set(self, ends: np.ndarray, bound: int, labels: Labels | None, counts: Any) -> None:

@@ -70,7 +70,7 @@ def _number_integers(edges: np.ndarray) -> tuple[np.ndarray, int, Labels | None]
     unsigned = edges.view(edges.dtype.str.replace("i", "u"))
     largest = int(unsigned.max())
     if largest <= min(edges.size + 64, np.iinfo(edges.dtype).max, 2**31 - 2):
-        return np.require(edges, np.int32, "CA"), largest + 1, None
+        return np.require(edges, np.int32, ["C", "A"]), largest + 1, None
     labels, ends = np.unique(edges, return_inverse=True)
     return np.ascontiguousarray(ends.reshape(-1, 2), np.int32), len(labels), labels
 
@@ -80,7 +80,9 @@ def _number_labels(edges: Iterable[Any]) -> tuple[np.ndarray, int, Labels]:
     ends: list[int] = []
     for row, pair in enumerate(edges):
         try:
-            u, v = () if isinstance(pair, str | bytes) else pair
+            if isinstance(pair, str | bytes):  # two characters would unpack as two vertices
+                raise TypeError
+            u, v = pair
             ends += number_of.setdefault(u, len(number_of)), number_of.setdefault(v, len(number_of))
         except (TypeError, ValueError):
             raise InputError(
@@ -144,4 +146,4 @@ def check_multiplicities(multiplicities: Any, num_rows: int) -> np.ndarray:
 
 
 def _is_count(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and 0 <= float(min(value, 2**63)) and value % 1 == 0
+    return isinstance(value, numbers.Real) and not value < 0 and value % 1 == 0
