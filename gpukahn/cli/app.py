@@ -1,0 +1,78 @@
+"""Puts the commands together, and turns their errors into messages and exit statuses."""
+
+import contextlib
+import functools
+import io
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+import gpukahn
+from gpukahn.cli import terminal
+from gpukahn.cli.options import with_groups_expanded
+from gpukahn.errors import GpukahnError
+
+COMMANDS: list[Callable[..., None]] = []
+
+# What a shell reports for a command that Ctrl-C ended.
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `gpukahn` with these arguments, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Plain help, because loading Rich would double the time that it takes.
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_gpukahn)
+    for command in COMMANDS:
+        app.command()(_reporting_errors(with_groups_expanded(command)))
+    try:
+        app(arguments, prog_name="gpukahn")
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"gpukahn {gpukahn.__version__}")
+        raise typer.Exit
+
+
+def _gpukahn(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Split the edges of a multigraph into as few matchings as possible, and sample matchings."""
+
+
+def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            terminal.discard_output()
+        except KeyboardInterrupt:
+            terminal.notice("interrupted")
+            raise typer.Exit(_INTERRUPTED) from None
+        except (GpukahnError, MemoryError, OSError) as error:
+            status = terminal.report(error)
+            with contextlib.suppress(OSError):
+                sys.stdout.flush()
+                raise typer.Exit(status) from None
+            terminal.discard_output()
+            raise typer.Exit(status) from None
+
+    return run

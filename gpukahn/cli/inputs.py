@@ -1,0 +1,47 @@
+"""Reads the graphs that a command was given, and says what was assumed about them."""
+
+from collections.abc import Iterator
+
+from gpukahn.cli import terminal
+from gpukahn.cli.options import Reading
+from gpukahn.errors import InputError
+from gpukahn.graph import reading as files
+from gpukahn.graph.formats.request import Request
+from gpukahn.graph.formats.stored import StoredGraph
+from gpukahn.options import one_of
+
+
+def load(file: str, reading: Reading, loops: str = "ignore", **extras: str | None) -> StoredGraph:
+    """The one graph of a file. `extras` are other columns that the command will ask for."""
+    one_of("loops", loops, ("ignore", "error"))
+    return announce(files.load_one(file, request(reading, **extras)), loops)
+
+
+def load_each(file: str, reading: Reading, loops: str = "ignore") -> Iterator[StoredGraph]:
+    """Every graph of a file, one at a time."""
+    one_of("loops", loops, ("ignore", "error"))
+    for stored in files.load(file, request(reading)):
+        yield announce(stored, loops)
+
+
+def request(reading: Reading, **extras: str | None) -> Request:
+    wanted = {f"--{flag}": column for flag, column in extras.items() if column is not None}
+    return Request(**vars(reading), extras=wanted)
+
+
+def announce(stored: StoredGraph, loops: str) -> StoredGraph:
+    """Show the reader's notices, and apply `--loops`."""
+    for notice in stored.notices:
+        terminal.notice(f"{stored.name}: {notice}")
+    graph = stored.graph
+    if len(graph.loop_rows):
+        first = int(graph.loop_rows[0])
+        [label] = graph.labels_of(graph.ends[first, :1])
+        if loops == "error":
+            raise InputError(
+                f"{stored.place(first)}: the self-loop at {label!r} has no proper color; "
+                "remove it, or pass --loops ignore"
+            )
+        amount = "1 self-loop is" if graph.num_loops == 1 else f"{graph.num_loops:,} self-loops are"
+        terminal.notice(f"{stored.name}: {amount} left uncolored, the first at {label!r}")
+    return stored
