@@ -1,0 +1,3 @@
+import numpy as np
+
+def balance(ends: np.ndarray, vertices: int, colors: np.ndarray, num_colors: int) -> np.ndarray: ...
