@@ -5,14 +5,16 @@ import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from gpukahn import options
 from gpukahn.errors import InputError
+from gpukahn.progress import bar
 
 _WORD = (1 << 64) - 1
 # More threads than this only cost memory.
 _MOST_THREADS = 256
+_UNWATCHED = contextlib.nullcontext(lambda done: None)
 
 
 def available_threads() -> int:
@@ -84,7 +86,8 @@ class Job:
     def expired(self) -> bool:
         return self.seconds_left() == 0
 
-    @contextlib.contextmanager
-    def stage(self, name: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
+    def stage(
+        self, name: str, total: float | None = None
+    ) -> contextlib.AbstractContextManager[Callable[[float], None]]:
         """A stretch of long work. Call what it yields with the amount done so far."""
-        yield lambda done: None
+        return bar(name, total) if self.progress else _UNWATCHED
