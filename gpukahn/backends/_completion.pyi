@@ -1,0 +1,3 @@
+import numpy as np
+
+def first_fit(ends: np.ndarray, colors: np.ndarray, vertices: int, palette: int, /) -> int: ...

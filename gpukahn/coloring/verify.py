@@ -1,0 +1,157 @@
+"""Checks a coloring, whoever made it."""
+
+import numbers
+import reprlib
+from collections.abc import Container, Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpukahn import options
+from gpukahn.backends.verify import is_proper
+from gpukahn.coloring.copies import copy_ends
+from gpukahn.coloring.result import Coloring
+from gpukahn.errors import InputError, InvalidColoring
+from gpukahn.graph.adapters import as_multigraph
+from gpukahn.graph.edge_keys import per_copy, per_row
+from gpukahn.graph.multigraph import Multigraph
+from gpukahn.job import available_threads
+
+
+def verify(graph: Any, colors: Any, *, lists: Any = None, **others: object) -> None:
+    """Check that every edge has a color, and that no two edges at a vertex share one.
+
+    Parameters
+    ----------
+    graph
+        Anything that `edge_color` takes.
+    colors
+        A `Coloring`, one color for each copy of each row, a dict by edge, or an attribute's name.
+        A color is a whole number from 0 up or any other hashable label. A negative number, None
+        and NaN mean no color, which is what a self-loop must have.
+    lists
+        The colors allowed on each row: a sequence, a dict by edge, or an attribute's name.
+
+    Raises
+    ------
+    InvalidColoring
+        With the first edge at fault.
+
+    Examples
+    --------
+    >>> verify([(1, 2), (2, 3)], [0, 1])
+    >>> verify([(1, 2), (2, 3)], [0, 0])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    gpukahn.errors.InvalidColoring: edge (1, 2) in row 0 and edge (2, 3) in row 1 both have ...
+    """
+    options.no_others("verify", others, ["lists"])
+    graph = as_multigraph(graph)
+    values = _one_per_copy(graph, colors.colors if isinstance(colors, Coloring) else colors)
+    allowed = None if lists is None else _one_per_row(graph, lists)
+    ends = copy_ends(graph)
+    classes = _class_numbers(values, allowed)
+    count = int(classes.max(initial=-1)) + 1
+    if not is_proper(ends, classes, graph.vertex_bound, count, available_threads()):
+        raise InvalidColoring(_describe_fault(graph, ends, classes, values))
+    if allowed is not None:
+        _check_lists(graph, classes, values, allowed)
+
+
+def _one_per_copy(graph: Multigraph, colors: Any) -> np.ndarray:
+    colors = per_copy(graph, colors, "colors")
+    if np.ma.is_masked(colors):
+        colors = colors.tolist()
+    if hasattr(colors, "__array__"):
+        values = np.asarray(colors)
+    elif isinstance(colors, Iterable):
+        values = np.fromiter(colors, object)
+    else:
+        raise InputError(f"colors={reprlib.repr(colors)} is not usable; give one for each edge")
+    if values.shape != (graph.num_copies,):
+        raise InvalidColoring(
+            f"the colors have shape {values.shape}; give one for each of {graph.num_copies:,} edges"
+        )
+    return values
+
+
+def _one_per_row(graph: Multigraph, lists: Any) -> list[Any]:
+    lists = per_row(graph, lists, "lists")
+    if not isinstance(lists, Iterable) or len(lists := list(lists)) != graph.num_rows:
+        raise InputError(
+            f"lists={reprlib.repr(lists)} does not fit; give one for each of {graph.num_rows} rows"
+        )
+    for row, allowed in enumerate(lists):
+        if isinstance(allowed, str | bytes) or not isinstance(allowed, Iterable | None):
+            raise InputError(
+                f"{graph.describe_row(row)} has the list {allowed!r}; give a collection of colors"
+            )
+    return [each if isinstance(each, Container) else list(each or ()) for each in lists]
+
+
+def _class_numbers(values: np.ndarray, allowed: Sequence[Any] | None) -> np.ndarray:
+    """Equal colors get equal int32 numbers, and no color gets -1."""
+    whole = values.dtype.kind in "iu"
+    if whole and values.min(initial=0) >= -1 and values.max(initial=0) < 2**31 - 1:
+        return np.require(values, np.int32, "CA")
+    colors = values.tolist()
+    try:
+        distinct = dict.fromkeys(colors)
+    except TypeError as error:
+        raise InputError(f"a color is not usable ({error}); give numbers or text") from None
+    number_of = {
+        color: -1 if _means_none(color, allowed) else number
+        for number, color in enumerate(distinct)
+    }
+    return np.fromiter(map(number_of.__getitem__, colors), np.int32, len(colors))
+
+
+def _means_none(color: Hashable, allowed: Sequence[Any] | None) -> bool:
+    if isinstance(color, numbers.Real) and color < 0:
+        # Lists may offer negative colors, all but the mark of a self-loop.
+        return allowed is None or color == -1
+    try:
+        return color is None or bool(color != color)
+    except TypeError:  # pandas.NA refuses to be a truth value
+        return True
+
+
+def _describe_fault(
+    graph: Multigraph, ends: np.ndarray, classes: np.ndarray, values: np.ndarray
+) -> str:
+    def edge(copy: int) -> str:
+        row = np.searchsorted(np.cumsum(graph.multiplicities), copy, side="right")
+        return graph.describe_row(int(row))
+
+    def color(copy: int) -> str:
+        return repr(values[copy : copy + 1].tolist()[0])
+
+    loops = ends[:, 0] == ends[:, 1]
+    for copy in np.flatnonzero(loops != (classes < 0))[:1]:
+        if loops[copy]:
+            return f"{edge(copy)} is a self-loop with the color {color(copy)}; give it -1"
+        return f"{edge(copy)} has no color ({color(copy)}); give every edge one"
+
+    copies = np.flatnonzero(~loops)
+    slots = (ends[copies].astype(np.int64) << 32 | classes[copies, None]).ravel()
+    _, firsts, slot_numbers = np.unique(slots, return_index=True, return_inverse=True)
+    earlier = firsts[slot_numbers]
+    repeat = np.argmax(earlier != np.arange(len(slots)))
+    first, second = copies[earlier[repeat] // 2], copies[repeat // 2]
+    [vertex] = graph.labels_of([slots[repeat] >> 32])
+    both = f"{edge(first)} and {edge(second)}"
+    if edge(first) == edge(second):
+        both = f"two copies of {edge(first)}"
+    return f"{both} both have the color {color(first)} at vertex {vertex!r}; recolor one of them"
+
+
+def _check_lists(
+    graph: Multigraph, classes: np.ndarray, values: np.ndarray, allowed: Sequence[Any]
+) -> None:
+    rows = np.repeat(np.arange(graph.num_rows), graph.multiplicities)
+    colored = classes >= 0
+    for row, color in zip(rows[colored].tolist(), values[colored].tolist(), strict=True):
+        if color not in allowed[row]:
+            raise InvalidColoring(
+                f"{graph.describe_row(row)} has the color {color!r}, which is not in its list "
+                f"{reprlib.repr(allowed[row])}; choose one that is"
+            )
