@@ -1,0 +1,17 @@
+"""The back end that runs on native threads."""
+
+from gpukahn.backends.chain_graph import ChainGraph
+from gpukahn.backends.cpu_chains import CpuChains
+from gpukahn.backends.protocol import Chains
+
+
+class CpuBackend:
+    """Fulfills `protocol.Backend`."""
+
+    name = "cpu"
+
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+
+    def chains(self, graph: ChainGraph) -> Chains:
+        return CpuChains(graph, self.threads)

@@ -1,0 +1,51 @@
+// Many independent matchings of one graph, moved by the hard-core chain on native threads.
+// gpukahn/backends/protocol.py says what each operation means.
+#pragma once
+
+#include "cpu/chains/tables.h"
+
+namespace gk {
+
+struct MatchingList {
+  std::vector<i64> starts;
+  Buffer<i32> pairs;
+};
+
+class Chains {
+ public:
+  Chains(std::shared_ptr<const Tables> tables, std::vector<i32> layers);
+
+  const Adjacency& graph() const { return tables_->graph(); }
+  size_t count() const { return count_; }
+  bool tracking() const { return tracking_; }
+
+  void reset(size_t count);
+  // False if two of the pairs share a vertex, which leaves the matching partly filled.
+  bool add_pairs(size_t matching, std::span<const i32> pairs, std::span<const i32> ends);
+  void run(i64 length, u64 key, Control& control);
+  void resample(VertexSets balls, i32 sweeps, u64 key, Control& control);
+
+  std::vector<i32> sizes(Control& control) const;
+  std::vector<i64> pair_counts(Control& control) const;
+  MatchingList matchings(Control& control) const;
+
+  void track(std::span<const int64_t> copies, std::span<const int64_t> degrees, Control& control);
+  std::span<const i32> degrees_left() const { return degrees_left_; }
+
+ private:
+  Mates mates(size_t matching) const { return {state_.data() + matching * vertices(), 1}; }
+  size_t vertices() const { return size_t(graph().vertices()); }
+  size_t list_pairs(size_t matching, i32* pairs) const;
+  void run_interleaved(size_t first, size_t count, i64 length, u64 key, Control& control);
+
+  std::shared_ptr<const Tables> tables_;
+  std::vector<i32> layers_;
+  size_t count_ = 0;
+  Buffer<Mate> state_;
+
+  bool tracking_ = false;
+  std::vector<i32> copies_left_;  // negative where the matchings want more copies than there are
+  std::vector<i32> degrees_left_;
+};
+
+}  // namespace gk
