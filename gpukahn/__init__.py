@@ -8,6 +8,7 @@ from gpukahn.errors import (
     NoColoringFound,
 )
 from gpukahn.graph.multigraph import Multigraph
+from gpukahn.graph.reading import read_graph, read_graphs
 
 __version__ = "0.1.0"
 
@@ -18,4 +19,6 @@ __all__ = [
     "InvalidColoring",
     "Multigraph",
     "NoColoringFound",
+    "read_graph",
+    "read_graphs",
 ]

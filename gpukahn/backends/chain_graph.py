@@ -36,10 +36,14 @@ class ChainGraph:
     so each layer of each matching is a chain of its own. By default there is one layer.
     """
 
-    def __init__(self, ends: np.ndarray, vertex_bound: int, layers: np.ndarray | None = None) -> None:
+    def __init__(
+        self, ends: np.ndarray, vertex_bound: int, layers: np.ndarray | None = None
+    ) -> None:
         self.ends = np.ascontiguousarray(ends, np.int32)
         self.vertex_bound = vertex_bound
-        self.layers = np.ascontiguousarray([0, vertex_bound] if layers is None else layers, np.int32)
+        self.layers = np.ascontiguousarray(
+            [0, vertex_bound] if layers is None else layers, np.int32
+        )
         self._adjacency = _chains.Adjacency(self.ends, vertex_bound)
 
     def disjoint_balls(self, centers: VertexSets, radius: int = 1) -> tuple[np.ndarray, VertexSets]:

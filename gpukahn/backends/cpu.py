@@ -9,6 +9,7 @@ class CpuBackend:
     """Fulfills `protocol.Backend`."""
 
     name = "cpu"
+    has_sweeps = True
 
     def __init__(self, threads: int) -> None:
         self.threads = threads

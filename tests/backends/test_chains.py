@@ -79,7 +79,9 @@ def test_worms_end_at_enormous_activities():
     _, chains = make_chains(triangle, activities)
     chains.reset(300)
     chains.run(2, key=3)
-    assert oracles.chi_squared_p(outcomes(chains), oracles.hard_core_law(triangle, activities)) > 1e-3
+    assert (
+        oracles.chi_squared_p(outcomes(chains), oracles.hard_core_law(triangle, activities)) > 1e-3
+    )
 
 
 def test_layers_are_independent_chains():
@@ -92,7 +94,7 @@ def test_layers_are_independent_chains():
 
 @pytest.mark.parametrize(
     ("center", "radius", "start"),
-    [([2], 1, (0, 5)), ([3], 1, (2, 6)), ([0, 1, 2], 1, (3, 6)), ([5], 2, (1,))],
+    [([2], 1, (0, 6)), ([3], 1, (2, 6)), ([0, 1, 2], 1, (3, 6)), ([5], 2, (1,))],
 )
 def test_a_ball_gets_its_conditional_law(center, radius, start):
     graph, chains = make_chains(KITE, KITE_ACTIVITIES)

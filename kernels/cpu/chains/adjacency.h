@@ -20,7 +20,7 @@ struct VertexSets {
 };
 
 struct Batch {
-  std::vector<i32> chosen;                 // indices of the sets
+  std::vector<i32> chosen;                // indices of the sets
   std::vector<i32> starts{0}, interiors;  // their balls' interiors
 };
 

@@ -80,13 +80,16 @@ void bind_tables(nb::module_& module) {
             });
           },
           nb::arg("activities"), nb::arg("vacancy").none(), nb::arg("threads"))
-      .def_prop_ro("sites",
-                   [](Tables& self) { return view<u32>(self.model().sites, self.graph().vertices()); })
-      .def_prop_ro("arcs",
-                   [](Tables& self) { return view<u32>(self.model().arcs, 2 * self.graph().pairs()); });
+      .def_prop_ro(
+          "sites",
+          [](Tables& self) { return view<u32>(self.model().sites, self.graph().vertices()); })
+      .def_prop_ro("arcs", [](Tables& self) {
+        return view<u32>(self.model().arcs, 2 * self.graph().pairs());
+      });
 }
 
-void construct_chains(Chains* self, std::shared_ptr<const Tables> tables, Vector<const i32> layers) {
+void construct_chains(Chains* self, std::shared_ptr<const Tables> tables,
+                      Vector<const i32> layers) {
   const Adjacency& graph = tables->graph();
   std::span<const i32> starts = span_of(layers);
   require_starts(starts, graph.vertices());
@@ -123,7 +126,8 @@ void bind_chains(nb::module_& module) {
       .def("load", load)
       .def("run",
            [](Chains& self, u32 length, u64 key, int threads) {
-             run_native(threads, INFINITY, [&](Control& control) { self.run(length, key, control); });
+             run_native(threads, INFINITY,
+                        [&](Control& control) { self.run(length, key, control); });
            })
       .def("resample",
            [](Chains& self, Vector<const i32> starts, Vector<const i32> interiors, i32 sweeps,
@@ -143,7 +147,8 @@ void bind_chains(nb::module_& module) {
       .def("matchings",
            [](Chains& self, int threads) {
              MatchingList list = computed(threads, [&](Control& c) { return self.matchings(c); });
-             return nb::make_tuple(to_numpy(std::move(list.starts)), to_numpy(std::move(list.pairs)));
+             return nb::make_tuple(to_numpy(std::move(list.starts)),
+                                   to_numpy(std::move(list.pairs)));
            })
       .def("track",
            [](Chains& self, Vector<const int64_t> copies, Vector<const int64_t> degrees) {

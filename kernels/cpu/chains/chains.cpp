@@ -59,10 +59,16 @@ void Chains::run_interleaved(size_t first, size_t count, i64 length, u64 key, Co
   const Model model = tables_->model();
   Lane lanes[kLanes];
   for (size_t i = 0; i < count; i++) {
-    size_t matching = (first + i) / (layers_.size() - 1), layer = (first + i) % (layers_.size() - 1);
+    size_t matching = (first + i) / (layers_.size() - 1),
+           layer = (first + i) % (layers_.size() - 1);
     i32 size = layers_[layer + 1] - layers_[layer];
-    lanes[i] = {mates(matching), chain_stream(key, matching, layer), attempts_in(length, size),
-                layers_[layer], size, kNone, {}};
+    lanes[i] = {mates(matching),
+                chain_stream(key, matching, layer),
+                attempts_in(length, size),
+                layers_[layer],
+                size,
+                kNone,
+                {}};
   }
 
   u32 steps = 0;
