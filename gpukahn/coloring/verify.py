@@ -92,7 +92,7 @@ def _class_numbers(values: np.ndarray, allowed: Sequence[Any] | None) -> np.ndar
     """Equal colors get equal int32 numbers, and no color gets -1."""
     whole = values.dtype.kind in "iu"
     if whole and values.min(initial=0) >= -1 and values.max(initial=0) < 2**31 - 1:
-        return np.require(values, np.int32, "CA")
+        return np.require(values, np.int32, ["C", "A"])
     colors = values.tolist()
     try:
         distinct = dict.fromkeys(colors)
