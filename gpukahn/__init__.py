@@ -1,5 +1,8 @@
 """Split the edges of a multigraph into as few matchings as possible, and sample matchings."""
 
+from gpukahn.coloring.edge_color import edge_color
+from gpukahn.coloring.result import Coloring
+from gpukahn.coloring.verify import verify
 from gpukahn.errors import (
     BackendUnavailable,
     GpukahnError,
@@ -14,11 +17,14 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendUnavailable",
+    "Coloring",
     "GpukahnError",
     "InputError",
     "InvalidColoring",
     "Multigraph",
     "NoColoringFound",
+    "edge_color",
     "read_graph",
     "read_graphs",
+    "verify",
 ]

@@ -18,10 +18,12 @@ class Pairs:
     vertex_bound: int
 
     def degrees(self) -> np.ndarray:
-        degrees = np.zeros(self.vertex_bound, np.int64)
-        for side in self.ends.T:
-            np.add.at(degrees, side, self.counts)
-        return degrees
+        return degrees(self.ends, self.counts, self.vertex_bound)
+
+
+def degrees(ends: np.ndarray, counts: np.ndarray | None, vertex_bound: int) -> np.ndarray:
+    """Each vertex's int64 degree, in a graph without self-loops."""
+    return _pairs.degrees(ends, counts, vertex_bound)
 
 
 def collapse(

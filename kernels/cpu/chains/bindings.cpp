@@ -10,16 +10,9 @@ using namespace gk;
 
 namespace {
 
-template <class T>
-void require_starts(std::span<const T> starts, size_t total) {
-  require(!starts.empty() && starts.front() == 0 && size_t(starts.back()) == total &&
-              std::is_sorted(starts.begin(), starts.end()),
-          "starts must rise from 0 to the total length");
-}
-
 VertexSets vertex_sets(const Adjacency& graph, Vector<const i32> starts,
                        Vector<const i32> vertices) {
-  require_starts<i32>(span_of(starts), vertices.size());
+  require_starts(span_of(starts), vertices.size());
   require_below(span_of(vertices), graph.vertices(), "a vertex is out of range");
   return {span_of(starts), span_of(vertices)};
 }
@@ -108,7 +101,7 @@ void reset(Chains& self, size_t count) {
 }
 
 void load(Chains& self, Vector<const int64_t> starts, Vector<const i32> pairs, Ends ends) {
-  require_starts<int64_t>(span_of(starts), pairs.size());
+  require_starts(span_of(starts), pairs.size());
   require(ends.shape(0) == self.graph().pairs(), "the ends are not this graph's");
   require_below(span_of(ends), self.graph().vertices(), "a vertex is out of range");
   require_below(span_of(pairs), ends.shape(0), "a pair is out of range");

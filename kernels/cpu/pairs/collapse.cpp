@@ -57,4 +57,12 @@ Pairs collapse(std::span<const int32_t> ends, std::span<const int64_t> counts, i
   return pairs;
 }
 
+Buffer<int64_t> degrees(std::span<const int32_t> ends, std::span<const int64_t> counts,
+                        int32_t vertices) {
+  Buffer<int64_t> sums(vertices, 0);
+  for (size_t half = 0; half < ends.size(); half++)
+    sums[ends[half]] += counts.empty() ? 1 : counts[half / 2];
+  return sums;
+}
+
 }  // namespace gk

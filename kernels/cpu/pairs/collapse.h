@@ -19,4 +19,7 @@ struct Pairs {
 Pairs collapse(std::span<const int32_t> ends, std::span<const int64_t> counts, int32_t vertices,
                Control& control);
 
+Buffer<int64_t> degrees(std::span<const int32_t> ends, std::span<const int64_t> counts,
+                        int32_t vertices);
+
 }  // namespace gk

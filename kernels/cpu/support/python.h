@@ -48,6 +48,14 @@ inline void require_below(std::span<const int32_t> indices, int64_t bound, const
           message);
 }
 
+// Checks the offsets that cut an array of length `total` into consecutive parts.
+template <class T>
+void require_starts(std::span<const T> starts, size_t total) {
+  require(!starts.empty() && starts.front() == 0 && size_t(starts.back()) == total &&
+              std::is_sorted(starts.begin(), starts.end()),
+          "starts must rise from 0 to the total length");
+}
+
 // Calls work(control) without the GIL. Ctrl-C surfaces as KeyboardInterrupt.
 template <class Work>
 void run_native(int threads, double seconds, Work&& work) {

@@ -1,0 +1,58 @@
+"""The edges that the sampled rounds have yet to color."""
+
+import numpy as np
+
+from gpukahn.backends import _residual
+from gpukahn.backends.pairs import Pairs, collapse
+from gpukahn.backends.protocol import Matchings
+
+
+class Residual:
+    """A multigraph from which matchings are taken, each as a new color.
+
+    `pairs.counts` and `degrees` change in place. A pair stays, with a count of 0, until
+    `drop_spent_pairs`.
+    """
+
+    def __init__(self, ends: np.ndarray, vertex_bound: int, threads: int = 1) -> None:
+        self.pairs, self._pair_of_row = collapse(ends, None, vertex_bound, threads)
+        self.degrees = self.pairs.degrees()
+        self.num_colors = 0
+        counts = self.pairs.counts
+        self._all_first_slots = self._first_slots = (np.cumsum(counts) - counts).astype(np.int32)
+        self._slot_colors = np.full(self.num_edges, -1, np.int32)
+
+    @property
+    def num_edges(self) -> int:
+        return int(self.degrees.sum()) // 2
+
+    def remove(self, matchings: Matchings) -> None:
+        """Color one copy of each pair of each matching, while copies last."""
+        self.num_colors = _residual.take(
+            self.pairs.ends,
+            self._first_slots,
+            self.pairs.counts,
+            self.degrees,
+            self._slot_colors,
+            *matchings,
+            self.num_colors,
+        )
+
+    def drop_spent_pairs(self) -> np.ndarray:
+        """Renumber the pairs that have copies left. Returns their old numbers."""
+        kept = np.flatnonzero(self.pairs.counts > 0)
+        ends = self.pairs.ends.take(kept, axis=0)
+        self.pairs = Pairs(ends, self.pairs.counts[kept], self.pairs.vertex_bound)
+        self._first_slots = self._first_slots[kept]
+        return kept
+
+    def colors(self) -> np.ndarray:
+        """The color of each of the original edges, or -1."""
+        return _residual.deal_colors(self._pair_of_row, self._all_first_slots, self._slot_colors)
+
+
+def bethe_formula(ends: np.ndarray, targets: np.ndarray, vacancy: np.ndarray) -> np.ndarray:
+    """x (1 - x) / (vacancy[u] · vacancy[v]) for each pair uv with the target x."""
+    activities = np.empty(len(targets))
+    _residual.bethe_activities(ends, targets, vacancy, activities)
+    return activities
