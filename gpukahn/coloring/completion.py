@@ -1,11 +1,16 @@
-"""Finishes a partial coloring."""
+"""Finishes a partial coloring: first fit within the lower bound, then recoloring."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from gpukahn.backends.completion import first_fit
+from gpukahn.backends.completion import PartialColoring
+from gpukahn.coloring.bound import Bound, degree_bound
+from gpukahn.coloring.recoloring import Recoloring
 from gpukahn.job import Job
+
+# Below this many edges, plain first fit is over before a thread has started.
+_LEAST_SPREAD = 20_000
 
 
 @dataclass
@@ -25,13 +30,58 @@ def complete(
     *,
     colors: np.ndarray | None = None,
     polish: bool = True,
+    known: Bound | None = None,
 ) -> Completed:
-    """Color the edges that have -1 in `colors`, which is left as it is. `ends` has no loops."""
-    colors = np.full(len(ends), -1, np.int32) if colors is None else colors.astype(np.int32)
-    sampled = int(np.count_nonzero(colors >= 0))
-    degrees = np.bincount(ends.ravel(), minlength=1)
-    bound = int(degrees.max())
-    first_fit(ends, colors, vertex_bound, 4 * bound + int(colors.max(initial=0)))
-    stages = {"sampled": sampled, "greedy": len(ends) - sampled, "recolored": 0}
-    witness = np.flatnonzero(degrees == bound)[: min(bound, 1)]
-    return Completed(colors, int(colors.max(initial=-1)) + 1, bound, witness, stages)
+    """Color every edge. `ends` has no self-loops.
+
+    `colors` is a proper partial coloring to start from, and is left as it is. With `polish`, its
+    classes beyond the lower bound are dropped, and any edge may be recolored. `known` is a lower
+    bound that the caller has already.
+    """
+    blank = colors is None
+    colors = np.empty(len(ends), np.int32) if colors is None else colors.astype(np.int32)
+    stages = {"sampled": 0, "greedy": 0, "recolored": 0}
+    if len(ends) == 0:
+        return Completed(colors, 0, 0, np.empty(0, np.int32), stages)
+
+    partial = PartialColoring(ends, colors, vertex_bound, job.threads)
+    degrees = partial.degrees()
+    max_degree = int(degrees.max())
+    bound = degree_bound(degrees, len(ends))
+    if known is not None and known.value >= bound.value:
+        bound = known
+    palette, left = bound.value, len(ends)
+    if not blank:
+        if polish and not job.expired():
+            colors[colors >= palette] = -1
+        palette = max(palette, int(colors.max()) + 1)
+        stages["sampled"] = int(np.count_nonzero(colors >= 0))
+        left -= stages["sampled"]
+
+    # Where the mean degree is near the palette, first fit is sure to leave work for recoloring.
+    crowded = polish and len(ends) >= max(_LEAST_SPREAD, vertex_bound * palette // 4)
+    if not crowded:
+        left = partial.first_fit(palette, blank)
+    elif blank:
+        left = partial.spread_fit(palette)
+
+    if left and polish and not job.expired():
+        recoloring = Recoloring(partial, ends, vertex_bound, max_degree, bound, job)
+        left, stages["recolored"] = recoloring.run()
+        bound, palette = recoloring.bound, recoloring.palette
+    num_colors = palette
+    while left:
+        palette += max_degree
+        left = partial.first_fit(palette, False)
+    if palette > bound.value:
+        num_colors = _drop_empty_classes(colors)
+    stages["greedy"] = len(ends) - stages["sampled"] - stages["recolored"]
+    return Completed(colors, num_colors, bound.value, bound.witness, stages)
+
+
+def _drop_empty_classes(colors: np.ndarray) -> int:
+    used = np.zeros(int(colors.max()) + 1, bool)
+    used[colors] = True
+    if not used.all():
+        colors[:] = (np.cumsum(used, dtype=np.int32) - 1)[colors]
+    return int(np.count_nonzero(used))

@@ -1,20 +1,126 @@
 #include <cmath>
 
 #include "cpu/completion/first_fit.h"
+#include "cpu/completion/recoloring.h"
+#include "cpu/completion/spread_fit.h"
 #include "cpu/support/python.h"
 
 using namespace gk;
 
-NB_MODULE(_completion, module) {
-  module.def("first_fit", [](Ends ends, Vector<int32_t> colors, int32_t vertices, int32_t palette) {
+namespace {
+
+// Keeps the arrays alive, and the calls in an order that is safe.
+class PartialColoring {
+ public:
+  PartialColoring(Ends ends, Vector<int32_t> colors, int32_t vertices, int threads)
+      : ends_(ends), colors_(colors), threads_(threads) {
     require(ends.shape(0) < (1u << 30), "too many edges");
     require(colors.size() == ends.shape(0), "one color an edge is needed");
-    require(vertices >= 0 && palette >= 0, "a count is negative");
-    size_t left = 0;
-    run_native(1, INFINITY, [&](Control& control) {
-      Edges edges(span_of(ends), span_of(colors), vertices, control);
-      left = first_fit(edges, palette, false, control);
+    require(vertices >= 0, "the number of vertices is negative");
+    run(INFINITY, [&](Control& control) {
+      edges_.emplace(span_of(ends), span_of(colors), vertices, control);
     });
+  }
+
+  nb::object degrees() const { return to_numpy(edges_->degree); }
+
+  template <class Fit>
+  size_t fit(int32_t palette, Fit fit) {
+    require(palette > 0 && !recoloring_, "first fit needs colors, and no recoloring under way");
+    size_t left = 0;
+    run(INFINITY, [&](Control& control) { left = fit(*edges_, control); });
     return left;
-  });
+  }
+
+  void open(int32_t palette) {
+    require(palette > 0 && u32(palette) >= edges_->max_degree, "the palette is too small");
+    run(INFINITY, [&](Control& control) {
+      if (recoloring_)
+        recoloring_->widen(palette);
+      else
+        recoloring_ = Recoloring::of(*edges_, palette, control);
+    });
+  }
+
+  Recoloring& recoloring() {
+    require(recoloring_ && !busy_, "no recoloring is under way");
+    return *recoloring_;
+  }
+
+  template <class Search>
+  nb::object search(double seconds, Search search) {
+    Recoloring& state = recoloring();
+    std::optional<DenseSet> dense;
+    run(seconds, [&](Control& control) { dense = search(state, control); });
+    if (!dense) return nb::none();
+    return nb::make_tuple(to_numpy(std::move(dense->vertices)), dense->edges);
+  }
+
+  void close() {
+    Recoloring& state = recoloring();
+    run(INFINITY, [&](Control& control) { state.save(control); });
+    recoloring_.reset();
+  }
+
+  // A call that is cut short leaves the tables half changed, and so `busy_` stays set.
+  template <class Work>
+  void run(double seconds, Work&& work) {
+    require(!std::exchange(busy_, true), "an earlier call has not finished");
+    run_native(threads_, seconds, work);
+    busy_ = false;
+  }
+
+ private:
+  Ends ends_;
+  Vector<int32_t> colors_;
+  int threads_;
+  bool busy_ = false;
+  std::optional<Edges> edges_;
+  std::unique_ptr<Recoloring> recoloring_;
+};
+
+}  // namespace
+
+NB_MODULE(_completion, module) {
+  using Self = PartialColoring;
+  nb::class_<Self>(module, "PartialColoring")
+      .def(nb::init<Ends, Vector<int32_t>, int32_t, int>(), nb::arg("ends"),
+           nb::arg("colors").noconvert(), nb::arg("vertices"), nb::arg("threads"))
+      .def("degrees", &Self::degrees)
+      .def("first_fit",
+           [](Self& self, int32_t palette, bool blank) {
+             return self.fit(palette, [&](Edges& edges, Control& control) {
+               return first_fit(edges, palette, blank, control);
+             });
+           })
+      .def("spread_fit",
+           [](Self& self, int32_t palette) {
+             return self.fit(palette, [&](Edges& edges, Control& control) {
+               return spread_fit(edges, palette, control);
+             });
+           })
+      .def("open", &Self::open)
+      .def_prop_ro("uncolored", [](Self& self) { return self.recoloring().uncolored(); })
+      .def_prop_ro("greedy", [](Self& self) { return self.recoloring().greedy(); })
+      .def("sweep",
+           [](Self& self, uint32_t groups, uint64_t key, double seconds) {
+             Recoloring& state = self.recoloring();
+             uint64_t steps = 0;
+             self.run(seconds,
+                      [&](Control& control) { steps = state.sweep(groups, key, control); });
+             return steps;
+           })
+      .def("probe",
+           [](Self& self, uint64_t key, double seconds) {
+             return self.search(seconds, [&](Recoloring& state, Control& control) {
+               return state.probe(key, control);
+             });
+           })
+      .def("finish",
+           [](Self& self, uint64_t attempts, uint64_t steps, uint64_t key, double seconds) {
+             return self.search(seconds, [&](Recoloring& state, Control& control) {
+               return state.finish(attempts, steps, key, control);
+             });
+           })
+      .def("close", &Self::close);
 }

@@ -1,0 +1,37 @@
+"""Lower bounds on the number of colors, each with its proof."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpukahn.backends.pairs import collapse
+from gpukahn.job import Job
+from gpukahn.polytope.odd_sets import densest
+
+
+class Bound(NamedTuple):
+    value: int
+    #: One vertex of that degree, or an odd set that needs that many matchings.
+    witness: np.ndarray
+    #: Whether this is the fractional chromatic index rounded up, which no witness can beat.
+    final: bool = False
+
+
+def odd_set_bound(vertices: np.ndarray, edges_inside: int) -> Bound:
+    return Bound(-(-edges_inside // (len(vertices) // 2)), np.sort(vertices))
+
+
+def degree_bound(degrees: np.ndarray, num_edges: int) -> Bound:
+    """What the degrees alone show: the largest, or that the whole graph is a dense odd set."""
+    hub = degrees.argmax(keepdims=True)
+    largest, size = int(degrees[hub[0]]), int(np.count_nonzero(degrees))
+    if size % 2 and num_edges > largest * (size // 2):
+        return odd_set_bound(np.flatnonzero(degrees), num_edges)
+    return Bound(largest, hub)
+
+
+def final_bound(ends: np.ndarray, vertex_bound: int, job: Job) -> Bound:
+    pairs, _ = collapse(ends, None, vertex_bound, job.threads)
+    index, witness = densest(pairs, job)
+    return Bound(math.ceil(index), witness, final=True)

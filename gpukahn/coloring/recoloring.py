@@ -1,0 +1,86 @@
+"""Fits the edges that first fit left into the palette, and grows the palette when it must."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpukahn.backends.completion import PartialColoring
+from gpukahn.coloring.bound import Bound, final_bound, odd_set_bound
+from gpukahn.job import Job
+
+# A sweep of fewer steps than this does not repay its threads.
+_LEAST_SWEEP = 40_000
+# The fewest Kempe paths that an edge gets before it counts as stuck. Where a coloring exists, one
+# path in two or three succeeds.
+_ATTEMPTS = 48
+# How much longer the search goes on where a theorem says that a coloring exists.
+_PERSISTENCE = 64
+
+
+@dataclass
+class Recoloring:
+    partial: PartialColoring
+    ends: np.ndarray
+    vertex_bound: int
+    max_degree: int
+    bound: Bound
+    job: Job
+    palette: int = field(init=False)
+
+    def run(self) -> tuple[int, int]:
+        """Return how many edges time has left uncolored, and how many needed recoloring."""
+        partial, job = self.partial, self.job
+        self._open(self.bound.value)
+        total = partial.uncolored
+        with job.stage("Recoloring", total) as advance:
+            while partial.uncolored and not job.expired():
+                dense = self._sweep(lambda: advance(total - partial.uncolored)) or self._finish()
+                if dense:
+                    self.bound = odd_set_bound(*dense)
+                    self._open(self.bound.value)
+                elif partial.uncolored and not job.expired():
+                    self._overcome_stall()
+        left, greedy = partial.uncolored, partial.greedy
+        partial.close()
+        return left, total - left - greedy
+
+    def _open(self, palette: int) -> None:
+        self.palette = palette
+        self.partial.open(palette)
+
+    def _sweep(self, report: Callable[[], None]) -> tuple[np.ndarray, int] | None:
+        """Work in groups of colors side by side while that pays. Return a dense set if one shows.
+
+        The groups follow from the graph and never from the threads, and so does the result.
+        """
+        partial, job, edges = self.partial, self.job, len(self.ends)
+        groups = min(4 if edges >= 1 << 22 else 2, self.palette // 8)
+        while groups > 1 and edges >= _LEAST_SWEEP and partial.uncolored >= 32:
+            if dense := partial.probe(job.fresh_key(), job.seconds_left()):
+                return dense
+            before = partial.uncolored
+            steps = partial.sweep(groups, job.fresh_key(), job.seconds_left())
+            report()
+            if steps < _LEAST_SWEEP or 2 * groups * (before - partial.uncolored) < 0.6 * before:
+                groups //= 2
+        return None
+
+    def _finish(self, effort: int = 1) -> tuple[np.ndarray, int] | None:
+        # A stuck edge costs a few passes over a large graph. A small graph can afford far more.
+        edges = len(self.ends)
+        steps = 8 * edges + min(2000 + 4 * edges**2, 4_000_000)
+        key, seconds = self.job.fresh_key(), self.job.seconds_left()
+        return self.partial.finish(_ATTEMPTS * effort, steps * effort, key, seconds)
+
+    def _overcome_stall(self) -> None:
+        if not self.bound.final:
+            self.bound = final_bound(self.ends, self.vertex_bound, self.job)
+            if self.bound.value > self.palette:
+                self._open(self.bound.value)
+                return
+        if self.palette > self.max_degree:
+            # By the Goldberg-Seymour theorem this palette is enough.
+            self._finish(_PERSISTENCE)
+        if self.partial.uncolored and not self.job.expired():
+            self._open(self.palette + 1)

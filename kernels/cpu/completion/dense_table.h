@@ -1,0 +1,118 @@
+// A partial coloring as one row for each color, which holds each vertex's mate in that color.
+//
+// An alternating path stays within two rows, and a mate is often half as wide as an edge's number.
+// Parallel edges are alike here: read_back.h tells them apart at the end.
+#pragma once
+
+#include <limits>
+
+#include "cpu/completion/edges.h"
+#include "cpu/completion/gaps.h"
+#include "cpu/support/parallel.h"
+
+namespace gk {
+
+template <class Vertex>
+class DenseTable {
+ public:
+  static constexpr bool kDense = true;
+  // Two mates that are no vertex: a gap, and a gap that a path under way has claimed.
+  static constexpr u32 kFree = std::numeric_limits<Vertex>::max(), kHeld = kFree - 1;
+
+  DenseTable(const Edges& edges, u32 palette, Control& control)
+      : vertices_(edges.vertices),
+        stride_(padded(vertices_)),
+        palette_(palette),
+        mates_(stride_ * palette) {
+    // Each share reads all edges, but writes to its own rows only.
+    size_t shares = std::min(workers_for(control, edges.size()), 8);
+    parallel_for(control, int(shares), shares, [&](size_t share, int) {
+      fill(edges, u32(palette * share / shares), u32(palette * (share + 1) / shares), control);
+    });
+  }
+
+  u32 mate(u32 color, u32 v) const { return mates_[color * stride_ + v]; }
+  void set(u32 color, u32 v, u32 mate) { mates_[color * stride_ + v] = Vertex(mate); }
+  void prefetch(u32 color, u32 v) const { gk::prefetch(&mates_[color * stride_ + v]); }
+  u32 gap_row(u32 v) const { return v; }
+
+  // Calls visit(color, mate) for each edge at v, and perhaps with kFree for gaps.
+  template <class Visit>
+  void for_each_mate(u32 v, Visit visit) const {
+    const Vertex* column = &mates_[v];
+    for (size_t color = 0, k = palette_, stride = stride_; color < k; color++)
+      visit(u32(color), u32(column[color * stride]));
+  }
+
+  void widen(u32 palette) {
+    if (stride_ * palette > mates_.size()) {
+      Buffer<Vertex> larger(stride_ * (palette + palette / 16 + 1));
+      std::copy_n(mates_.data(), stride_ * palette_, larger.data());
+      mates_ = std::move(larger);
+    }
+    std::fill(mates_.data() + stride_ * palette_, mates_.data() + stride_ * palette, Vertex(kFree));
+    palette_ = palette;
+  }
+
+  Gaps find_gaps(Control& control) const {
+    Gaps gaps(vertices_, u32(palette_));
+    int workers = workers_for(control, mates_.size() / 16.0);
+    parallel_ranges(control, workers, vertices_, kRun, [&](size_t first, size_t last, int) {
+      for (size_t word = 0; word < gaps.words(); word++) transpose(gaps, word, first, last - first);
+    });
+    return gaps;
+  }
+
+ private:
+  static constexpr size_t kRun = 256;
+
+  // An odd number of cache lines, so that a column does not fall into a few cache sets.
+  static size_t padded(size_t vertices) {
+    constexpr size_t kLine = 64 / sizeof(Vertex);
+    return vertices < 8 * kLine ? vertices : ((vertices + kLine - 1) / kLine | 1) * kLine;
+  }
+
+  void fill(const Edges& edges, u32 first, u32 last, Control& control) {
+    std::fill(mates_.data() + first * stride_, mates_.data() + last * stride_, Vertex(kFree));
+    const i32* colors = edges.colors.data();
+    for (size_t start = 0; start < edges.size(); start += kRun) {
+      if (start % kEdgesPerPoll == 0) control.check_interrupt();
+      u32 chosen[kRun], count = 0;
+      for (size_t e = start, end = std::min(edges.size(), start + kRun); e < end; e++) {
+        chosen[count] = u32(e);
+        count += u32(colors[e]) - first < last - first;
+      }
+      constexpr u32 kAhead = 12;
+      for (u32 i = 0; i < count + kAhead; i++) {
+        if (i < count) {
+          u32 e = chosen[i];
+          prefetch(colors[e], edges[e].u), prefetch(colors[e], edges[e].v);
+        }
+        if (i >= kAhead) {
+          u32 e = chosen[i - kAhead], color = colors[e];
+          auto [u, v] = edges[e];
+          set(color, u, v), set(color, v, u);
+        }
+      }
+    }
+  }
+
+  // Sixteen colors at a time, in lanes that the compiler can vectorize.
+  void transpose(Gaps& gaps, size_t word, size_t first, size_t count) const {
+    u16 quarters[4][kRun];
+    for (auto& quarter : quarters) std::fill_n(quarter, count, u16(0));
+    for (size_t bit = 0; bit < 64 && 64 * word + bit < palette_; bit++) {
+      const Vertex* row = &mates_[(64 * word + bit) * stride_ + first];
+      u16 *quarter = quarters[bit / 16], flag = u16(1 << bit % 16);
+      for (size_t i = 0; i < count; i++) quarter[i] |= row[i] == kFree ? flag : 0;
+    }
+    for (size_t i = 0; i < count; i++)
+      gaps[first + i][word] = quarters[0][i] | u64(quarters[1][i]) << 16 |
+                              u64(quarters[2][i]) << 32 | u64(quarters[3][i]) << 48;
+  }
+
+  size_t vertices_, stride_, palette_;
+  Buffer<Vertex> mates_;
+};
+
+}  // namespace gk

@@ -1,0 +1,121 @@
+// Odd sets that nearly every color fills.
+//
+// A color fills an odd set if it matches all vertices but one inside it. An uncolored edge in the
+// set can only go to a color that does not, and a blind search would try the others in vain. If
+// every color fills the set, the set proves that the palette is too small.
+#pragma once
+
+#include "cpu/completion/painter.h"
+
+namespace gk {
+
+struct TightSet {
+  std::vector<u32> vertices;
+  // The colors that did not fill the set when they were last looked at.
+  std::vector<u32> roomy;
+};
+
+template <class Table>
+class TightSets {
+ public:
+  explicit TightSets(Painter<Table>& painter) : painter_(painter) {}
+
+  // Surveys are paid for by the steps that a blind search wasted, so they at most double its cost.
+  void earn(u64 steps) { credit_ += i64(steps); }
+
+  // The known set that holds both ends, if any.
+  TightSet* around(Edge edge) {
+    if (set_of_.empty() || set_of_[edge.u] != set_of_[edge.v] || !set_of_[edge.u]) return nullptr;
+    return &sets_[set_of_[edge.u] - 1];
+  }
+
+  // Looks for a tight set around an odd cycle of two colors, if the credit allows.
+  TightSet* survey(std::span<const u32> cycle) {
+    if (credit_ < i64(cycle.size() * painter_.colors.size())) return nullptr;
+    if (set_of_.empty()) set_of_.resize(painter_.vertices), pull_.resize(painter_.vertices);
+    TightSet set{grow(cycle), {}};
+    i64 cost = i64(set.vertices.size() * painter_.colors.size());
+    painter_.steps += cost / 2;
+    if (set.vertices.size() % 2) find_roomy(set);
+    if (set.vertices.size() % 2 == 0 || 2 * set.roomy.size() > painter_.colors.size()) {
+      credit_ -= cost;
+      return nullptr;
+    }
+    // Where there is one such set there tend to be more.
+    credit_ += cost / 2;
+    if (sets_.size() >= painter_.vertices) sets_.clear(), std::ranges::fill(set_of_, 0);
+    for (u32 v : set.vertices) set_of_[v] = u32(sets_.size() + 1);
+    return &sets_.emplace_back(std::move(set));
+  }
+
+  // A random one of the set's roomy colors, or kNoColor once none of them has room.
+  u32 any_roomy(TightSet& set) {
+    mark(set, kInside);
+    u32 found = kNoColor;
+    while (found == kNoColor && !set.roomy.empty()) {
+      u32& color = set.roomy[painter_.random.below(u32(set.roomy.size()))];
+      if (unmatched(set, color) > 1)
+        found = color;
+      else
+        color = set.roomy.back(), set.roomy.pop_back();
+      painter_.steps += set.vertices.size() / 2;
+    }
+    mark(set, 0);
+    return found;
+  }
+
+  // Looks at every color again. Returns how many more edges the set could take.
+  size_t find_roomy(TightSet& set) {
+    mark(set, kInside);
+    set.roomy.clear();
+    size_t room = 0;
+    for (u32 color : painter_.colors)
+      if (size_t pairs = unmatched(set, color) / 2) set.roomy.push_back(color), room += pairs;
+    mark(set, 0);
+    painter_.steps += set.vertices.size() * painter_.colors.size() / 2;
+    return room;
+  }
+
+ private:
+  static constexpr u32 kInside = 1u << 31;
+
+  void mark(const TightSet& set, u32 value) {
+    for (u32 v : set.vertices) pull_[v] = value;
+  }
+
+  size_t unmatched(const TightSet& set, u32 color) const {
+    size_t count = 0;
+    for (u32 v : set.vertices) {
+      u32 mate = painter_.table.mate(color, v);
+      count += mate >= Table::kHeld || pull_[mate] != kInside;
+    }
+    return count;
+  }
+
+  // Adds each vertex that more than half of the colors join to the set.
+  std::vector<u32> grow(std::span<const u32> cycle) {
+    std::vector<u32> members(cycle.begin(), cycle.end()), touched = members;
+    for (u32 v : members) pull_[v] = kInside;
+    const u32 majority = u32(painter_.colors.size() / 2 + 1);
+    for (size_t next = 0; next < members.size(); next++) {
+      if (next % 256 == 255) painter_.control.check_interrupt();
+      for (u32 v = members[next]; u32 color : painter_.colors) {
+        u32 mate = painter_.table.mate(color, v);
+        if (mate >= Table::kHeld) continue;
+        u32 pull = ++pull_[mate];
+        if (pull == 1) touched.push_back(mate);
+        if (pull == majority) members.push_back(mate);
+      }
+    }
+    for (u32 v : touched) pull_[v] = 0;
+    return members;
+  }
+
+  Painter<Table>& painter_;
+  i64 credit_ = 0;
+  std::vector<TightSet> sets_;
+  std::vector<u32> set_of_;  // one more than the index of the newest set around each vertex
+  std::vector<u32> pull_;    // scratch, zero between calls
+};
+
+}  // namespace gk
