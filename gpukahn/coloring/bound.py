@@ -24,7 +24,7 @@ def odd_set_bound(vertices: np.ndarray, edges_inside: int) -> Bound:
 
 def degree_bound(degrees: np.ndarray, num_edges: int) -> Bound:
     """What the degrees alone show: the largest, or that the whole graph is a dense odd set."""
-    hub = degrees.argmax(keepdims=True)
+    hub = degrees.argmax(0, keepdims=True)
     largest, size = int(degrees[hub[0]]), int(np.count_nonzero(degrees))
     if size % 2 and num_edges > largest * (size // 2):
         return odd_set_bound(np.flatnonzero(degrees), num_edges)

@@ -11,9 +11,13 @@ from gpukahn.job import Job
 
 # A sweep of fewer steps than this does not repay its threads.
 _LEAST_SWEEP = 40_000
-# The fewest Kempe paths that an edge gets before it counts as stuck. Where a coloring exists, one
-# path in two or three succeeds.
-_ATTEMPTS = 48
+# An edge is stuck once it has had this many Kempe paths. Where a coloring is near, one in two or
+# three succeeds. Short paths get more tries: as many steps as there are edges for every few.
+_ATTEMPTS = 24
+_ATTEMPTS_PER_PASS = 6
+# What a small graph can afford on top, in steps along paths and in steps of a complete search.
+_SMALL_GRAPH_STEPS = 4_000_000
+_BACKTRACKING_STEPS = 100_000
 # How much longer the search goes on where a theorem says that a coloring exists.
 _PERSISTENCE = 64
 
@@ -35,8 +39,8 @@ class Recoloring:
         total = partial.uncolored
         with job.stage("Recoloring", total) as advance:
             while partial.uncolored and not job.expired():
-                dense = self._sweep(lambda: advance(total - partial.uncolored)) or self._finish()
-                if dense:
+                dense = self._sweep(lambda: advance(total - partial.uncolored))
+                if dense := dense or self._finish(_ATTEMPTS, 0):
                     self.bound = odd_set_bound(*dense)
                     self._open(self.bound.value)
                 elif partial.uncolored and not job.expired():
@@ -66,21 +70,23 @@ class Recoloring:
                 groups //= 2
         return None
 
-    def _finish(self, effort: int = 1) -> tuple[np.ndarray, int] | None:
-        # A stuck edge costs a few passes over a large graph. A small graph can afford far more.
-        edges = len(self.ends)
-        steps = 8 * edges + min(2000 + 4 * edges**2, 4_000_000)
-        key, seconds = self.job.fresh_key(), self.job.seconds_left()
-        return self.partial.finish(_ATTEMPTS * effort, steps * effort, key, seconds)
+    def _finish(self, attempts: int, extra_steps: int) -> tuple[np.ndarray, int] | None:
+        steps = attempts * len(self.ends) // _ATTEMPTS_PER_PASS + extra_steps
+        return self.partial.finish(attempts, steps, self.job.fresh_key(), self.job.seconds_left())
 
     def _overcome_stall(self) -> None:
+        """Raise the bound, or else search harder, or else open a color."""
         if not self.bound.final:
             self.bound = final_bound(self.ends, self.vertex_bound, self.job)
             if self.bound.value > self.palette:
                 self._open(self.bound.value)
                 return
-        if self.palette > self.max_degree:
-            # By the Goldberg-Seymour theorem this palette is enough.
-            self._finish(_PERSISTENCE)
+        if self.partial.backtrack(_BACKTRACKING_STEPS) is None:
+            steps = min(_SMALL_GRAPH_STEPS, 16 * len(self.ends) ** 2)
+            if self.palette > self.max_degree:
+                # By the Goldberg-Seymour theorem, this palette is enough.
+                self._finish(_PERSISTENCE * _ATTEMPTS, _PERSISTENCE * steps)
+            else:
+                self._finish(_ATTEMPTS, steps)
         if self.partial.uncolored and not self.job.expired():
             self._open(self.palette + 1)

@@ -1,5 +1,8 @@
+#include <nanobind/stl/optional.h>
+
 #include <cmath>
 
+#include "cpu/completion/backtrack.h"
 #include "cpu/completion/first_fit.h"
 #include "cpu/completion/recoloring.h"
 #include "cpu/completion/spread_fit.h"
@@ -54,6 +57,18 @@ class PartialColoring {
     run(seconds, [&](Control& control) { dense = search(state, control); });
     if (!dense) return nb::none();
     return nb::make_tuple(to_numpy(std::move(dense->vertices)), dense->edges);
+  }
+
+  // A coloring that it finds takes the place of the one under way.
+  std::optional<bool> backtrack(u32 steps) {
+    u32 palette = recoloring().palette();
+    Verdict verdict{};
+    run(INFINITY, [&](Control& control) {
+      verdict = gk::backtrack(*edges_, palette, steps);
+      if (verdict == Verdict::kColored) recoloring_ = Recoloring::of(*edges_, palette, control);
+    });
+    if (verdict == Verdict::kUndecided) return std::nullopt;
+    return verdict == Verdict::kColored;
   }
 
   void close() {
@@ -122,5 +137,6 @@ NB_MODULE(_completion, module) {
                return state.finish(attempts, steps, key, control);
              });
            })
+      .def("backtrack", &Self::backtrack)
       .def("close", &Self::close);
 }

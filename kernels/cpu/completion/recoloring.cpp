@@ -57,6 +57,7 @@ class RecoloringIn final : public Recoloring {
     shuffle(left_, random);
   }
 
+  u32 palette() const override { return u32(colors_.size()); }
   size_t uncolored() const override { return left_.size(); }
   size_t greedy() const override { return greedy_; }
 

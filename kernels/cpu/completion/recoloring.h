@@ -20,6 +20,7 @@ class Recoloring {
   static std::unique_ptr<Recoloring> of(Edges& edges, u32 palette, Control& control);
   virtual ~Recoloring() = default;
 
+  virtual u32 palette() const = 0;
   virtual size_t uncolored() const = 0;
   // How many edges have taken a color without moving another.
   virtual size_t greedy() const = 0;
