@@ -34,7 +34,12 @@ nb::object to_numpy(Container values) {
   using T = std::remove_reference_t<decltype(*values.data())>;
   auto* kept = new Container(std::move(values));
   nb::capsule owner(kept, [](void* p) noexcept { delete static_cast<Container*>(p); });
-  return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner));
+  nb::object array =
+      nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner));
+  // NumPy would see C's long long, a twin of int64 that misses its fast paths.
+  if constexpr (std::is_integral_v<T> && sizeof(T) == 8)
+    return array.attr("view")(std::is_signed_v<T> ? "int64" : "uint64");
+  return array;
 }
 
 inline void require(bool holds, const char* message) {
