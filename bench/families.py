@@ -23,6 +23,17 @@ def regular(vertices: int, layers: int, thickness: int = 1, seed: int = 0) -> In
     return _in_random_order(mates.repeat(repeats, axis=0).reshape(-1, 2), repeats.sum(), rng)
 
 
+def simple_regular(vertices: int, degree: int, seed: int = 0) -> Instance:
+    """Random rounds of a round robin among an even number of vertices: no edge is repeated."""
+    rng = np.random.default_rng(seed)
+    circle = vertices - 1
+    centers = rng.choice(circle, degree, replace=False)[:, None]
+    steps = np.arange(vertices // 2)
+    opposite = np.where(steps == 0, circle, (centers - steps) % circle)
+    edges = np.dstack([(centers + steps) % circle, opposite]).reshape(-1, 2)
+    return _in_random_order(rng.permutation(vertices)[edges], degree, rng)
+
+
 def bipartite(side: int, degree: int, seed: int = 0) -> Instance:
     rng = np.random.default_rng(seed)
     left = np.tile(np.arange(side, dtype=np.int32), (degree, 1))
