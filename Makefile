@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(shell find kernels -type f)
+INSTALL := $(BIN)/python -m pip install -q --no-build-isolation -C 'build-dir=build/{wheel_tag}' -e
 
-.PHONY: demo test lint format
+.PHONY: demo test lint format dist check-install
 
 demo: .venv/built
 	$(BIN)/gpukahn color examples/transfers.csv --count files --method kahn
@@ -21,6 +22,15 @@ format: .venv/tools
 	$(BIN)/ruff format .
 	find kernels -type f | xargs $(BIN)/clang-format -i
 
+# The wheel is built from the source distribution, which proves that nothing is missing from it.
+dist: | $(BIN)/python
+	$(BIN)/python -m pip install -q build
+	rm -rf dist
+	$(BIN)/python -m build
+
+check-install: dist
+	$(BIN)/python tests/check_install.py
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q --upgrade pip
@@ -28,9 +38,9 @@ $(BIN)/python:
 # The build tools live in the environment, so that a rebuild compiles only what changed.
 .venv/built: pyproject.toml $(NATIVE) | $(BIN)/python
 	$(BIN)/python -m pip install -q scikit-build-core nanobind cmake ninja
-	$(BIN)/python -m pip install -q --no-build-isolation -e .
+	$(INSTALL) .
 	touch $@
 
 .venv/tools: pyproject.toml | .venv/built
-	$(BIN)/python -m pip install -q --no-build-isolation -e '.[dev]'
+	$(INSTALL) '.[dev]'
 	touch $@
