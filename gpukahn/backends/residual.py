@@ -18,6 +18,7 @@ class Residual:
         self.pairs, self._pair_of_row = collapse(ends, None, vertex_bound, threads)
         self.degrees = self.pairs.degrees()
         self.num_colors = 0
+        self.num_live_pairs = len(self.pairs.counts)
         counts = self.pairs.counts
         self._all_first_slots = self._first_slots = (np.cumsum(counts) - counts).astype(np.int32)
         self._slot_colors = np.full(self.num_edges, -1, np.int32)
@@ -37,6 +38,7 @@ class Residual:
             *matchings,
             self.num_colors,
         )
+        self.num_live_pairs = int(np.count_nonzero(self.pairs.counts))
 
     def drop_spent_pairs(self) -> np.ndarray:
         """Renumber the pairs that have copies left. Returns their old numbers."""

@@ -76,6 +76,7 @@ class FlawQueue:
             self._flaws.relax()
             self._tally.relaxations += 1
             self._goal = None
+        self._goal = None  # flaws that come back are a new task
         return None
 
     def _batch_of(self, centers: VertexSets) -> Batch:

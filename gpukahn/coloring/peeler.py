@@ -1,0 +1,62 @@
+"""One round of section 4: draw matchings, resample their flaws away, and remove them."""
+
+from gpukahn.backends.protocol import Backend
+from gpukahn.backends.residual import Residual
+from gpukahn.coloring.batches import FlawQueue, Flaws, Tally
+from gpukahn.coloring.flaws import OddSetFlaws, VertexFlaws
+from gpukahn.coloring.round_plan import RoundPlan, plan_round
+from gpukahn.coloring.round_sampler import RoundSampler
+from gpukahn.coloring.tight_sets import TightSets
+from gpukahn.job import Job
+
+_BALL_SWEEPS = 4
+# Spent pairs slow every round, but dropping them rebuilds the chains.
+_LEAST_LIVE_SHARE = 0.6
+
+
+class Peeler:
+    """Takes round after round of matchings off a residual graph."""
+
+    def __init__(
+        self,
+        residual: Residual,
+        tight: TightSets,
+        backend: Backend,
+        job: Job,
+        resample: bool = True,
+        largest_batch: int | None = None,
+    ) -> None:
+        self.residual, self.tight, self.tally = residual, tight, Tally()
+        self.sampler = RoundSampler(backend, residual.pairs, job)
+        self._job, self._resample, self._largest_batch = job, resample, largest_batch
+
+    def remove_round(self, index: int, epsilon: float, most: int) -> int:
+        """Lemma 4.1, with at most `most` matchings. `index` is ⌈χ*⌉; returns the new ⌈χ*⌉."""
+        residual = self.residual
+        if residual.num_live_pairs < _LEAST_LIVE_SHARE * len(residual.pairs.counts):
+            old_numbers = residual.drop_spent_pairs()
+            self.tight.use_pairs(residual.pairs.ends)
+            self.sampler.use_pairs(residual.pairs, old_numbers)
+
+        plan = plan_round(residual, self.tight, index, epsilon, most)
+        self.sampler.draw(plan)
+        reached = self.remove_flaws(plan) if self._resample else None
+        residual.remove(self.sampler.chains.matchings())
+        if reached is None:
+            return self.tight.fractional_index(residual.pairs.counts, residual.degrees, self._job)
+        return reached
+
+    def remove_flaws(self, plan: RoundPlan) -> int | None:
+        """Resample until no flaw is left. Returns ⌈χ*⌉ of what stays, or None if time ran out."""
+        chains, counts, job = self.sampler.chains, self.residual.pairs.counts, self._job
+        chains.track(counts, self.residual.degrees)
+        vertices = VertexFlaws(chains, plan.degree_limit)
+        odd_sets = OddSetFlaws(chains, counts, self.tight, vertices, plan.target, job)
+        vertex_queue, odd_set_queue = self._queue(vertices), self._queue(odd_sets)
+        while batch := vertex_queue.pop_commuting() or odd_set_queue.pop_commuting():
+            chains.resample(batch.interiors, _BALL_SWEEPS, job.fresh_key())
+        return None if job.expired() else odd_sets.index
+
+    def _queue(self, flaws: Flaws) -> FlawQueue:
+        graph = self.sampler.graph
+        return FlawQueue(graph, flaws, self.tally, self._job, largest_batch=self._largest_batch)

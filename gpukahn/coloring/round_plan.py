@@ -1,0 +1,76 @@
+"""The numbers of one round of section 4: how many matchings, from which law, to what end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpukahn.backends.residual import Residual, bethe_formula
+from gpukahn.coloring.tight_sets import TightSets
+
+# A round's matchings hold at most this many vertex states, or this many for each edge left.
+_STATES = 1 << 22
+_STATES_PER_EDGE = 2
+
+
+@dataclass(frozen=True)
+class RoundPlan:
+    #: N, the number of matchings.
+    count: int
+    #: δ, the share by which the marginals stay inside the matching polytope.
+    margin: float
+    #: c*, the fractional index to reach.
+    target: float
+    #: c* - εN/4, the degree to reach.
+    degree_limit: float
+    #: The wanted probability that each pair is matched.
+    marginals: np.ndarray
+    #: The wanted probability that each vertex is free.
+    vacancy: np.ndarray
+    #: A closed-form estimate of the activities that give those.
+    activities: np.ndarray
+
+
+def plan_round(
+    residual: Residual, tight: TightSets, index: int, epsilon: float, most: int
+) -> RoundPlan:
+    """Plan a round of at most `most` matchings for a residual graph with χ* ≤ `index`."""
+    pairs = residual.pairs
+    count = min(_matching_count(residual, index, epsilon), most)
+    margin = epsilon / 4
+    per_copy = (1 - margin) / index
+    marginals = per_copy * pairs.counts
+    vacancy = 1 - per_copy * residual.degrees
+    activities = bethe_formula(pairs.ends, marginals, vacancy)
+    if tight.sets:
+        holes = tight.sizes - (tight.sizes - 1) * per_copy * tight.densities(pairs.counts)
+        activities[tight.inner] *= parity_boost(holes)[tight.inner_owner]
+    target = index - count / (1 + epsilon)
+    degree_limit = target - epsilon * count / 4
+    return RoundPlan(count, margin, target, degree_limit, marginals, vacancy, activities)
+
+
+def _matching_count(residual: Residual, index: int, epsilon: float) -> int:
+    """As near the paper's c^(3/4) as collisions allow, and at least √c.
+
+    N matchings want the same single edge about N/2c of the time, which should not exceed δ.
+    Parallel copies make room for more.
+    """
+    edges = residual.num_edges
+    thickness = edges / residual.num_live_pairs
+    count = min(max(epsilon * index * thickness / 2, index**0.5), index**0.75)
+    room = max(_STATES, _STATES_PER_EDGE * edges) / len(residual.degrees)
+    return max(1, int(min(count, room)))
+
+
+def parity_boost(holes: np.ndarray) -> np.ndarray:
+    """The factor by which the Bethe activities fall short inside an odd set.
+
+    `holes`, above 1, is the wanted mean number of its vertices that are not matched inside it.
+    Bethe treats that number as Poisson with a mean z that goes as activity^(-1/2). But it is always
+    odd, which makes its mean z coth z.
+    """
+    z = np.minimum(np.sqrt(3 * (holes - 1)), holes)
+    for _ in range(3):  # Newton's method
+        coth = 1 / np.tanh(z)
+        z -= (z * coth - holes) / (coth + z * (1 - coth * coth))
+    return (holes / z) ** 2
