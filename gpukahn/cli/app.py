@@ -11,10 +11,12 @@ import typer
 
 import gpukahn
 from gpukahn.cli import terminal
+from gpukahn.cli.color import color
 from gpukahn.cli.options import with_groups_expanded
+from gpukahn.cli.verify import verify
 from gpukahn.errors import GpukahnError
 
-COMMANDS: list[Callable[..., None]] = []
+COMMANDS: list[Callable[..., None]] = [color, verify]
 
 # What a shell reports for a command that Ctrl-C ended.
 _INTERRUPTED = 130

@@ -1,6 +1,8 @@
 """Reads the graphs that a command was given, and says what was assumed about them."""
 
-from collections.abc import Iterator
+import glob
+import os
+from collections.abc import Iterator, Sequence
 
 from gpukahn.cli import terminal
 from gpukahn.cli.options import Reading
@@ -27,6 +29,28 @@ def load_each(file: str, reading: Reading, loops: str = "ignore") -> Iterator[St
 def request(reading: Reading, **extras: str | None) -> Request:
     wanted = {f"--{flag}": column for flag, column in extras.items() if column is not None}
     return Request(**vars(reading), extras=wanted)
+
+
+def load_all(
+    paths: Sequence[str], wanted: Request, loops: str
+) -> Iterator[StoredGraph | InputError]:
+    """Every graph of these files, with an error in the place of each bad one."""
+    for path in paths:
+        for item in files.load_or_fail(path, wanted):
+            try:
+                yield item if isinstance(item, InputError) else announce(item, loops)
+            except InputError as error:
+                yield error
+
+
+def with_folders_expanded(paths: Sequence[str]) -> list[str]:
+    """A folder stands for the files in it, but for hidden ones, in the order of their names."""
+    expanded = []
+    for path in paths:
+        is_folder = path != "-" and os.path.isdir(path)
+        inside = glob.glob(os.path.join(glob.escape(path), "*")) if is_folder else []
+        expanded += sorted(filter(os.path.isfile, inside)) or [path]
+    return expanded
 
 
 def announce(stored: StoredGraph, loops: str) -> StoredGraph:

@@ -25,6 +25,14 @@ Output = Annotated[
 ]
 Loops = Annotated[str, flag("--loops", "ignore|error", "What to do about self-loops.")]
 Text = str | None
+Files = Annotated[
+    list[str],
+    Argument(metavar="FILE...", help="Graph files, folders of them, or - for standard input."),
+]
+Lists = Annotated[Text, flag("--lists", "COLUMN", "The column with each row's allowed colors.")]
+ListSeparator = Annotated[
+    Text, flag("--list-separator", "TEXT", "What separates the colors of a list.")
+]
 
 
 @dataclasses.dataclass(frozen=True)

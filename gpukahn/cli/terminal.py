@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from gpukahn.errors import InvalidColoring, NoColoringFound
+from gpukahn.graph.formats.stored import StoredGraph
 
 # Labels and file names must not move the cursor or start a line of their own.
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _KEYWORD = re.compile(
     r"(?<![\w'\"/-])(method|epsilon|polish|balance|exact|loops|backend|seed|threads|time_limit|samples)"
     r"=(?:'([^']*)'|([\w.+-]*\w))"
@@ -45,13 +46,16 @@ def notice(message: str) -> None:
             print(printable(message), file=sys.stderr, flush=True)
 
 
-def report(error: BaseException, about: str | None = None) -> int:
+def amount(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def report(error: BaseException, about: StoredGraph | None = None) -> int:
     """Show an error as one message, and return the exit status that it calls for."""
+    message = _KEYWORD.sub(_as_flag, str(error))
     if isinstance(error, MemoryError):
         message = "out of memory; use a smaller graph or a larger machine"
-    else:
-        message = _KEYWORD.sub(_as_flag, str(error))
-    notice(f"error: {about}: {message}" if about else f"error: {message}")
+    notice(f"error: {about.name}: {about.located(message)}" if about else f"error: {message}")
     return 1 if isinstance(error, InvalidColoring | NoColoringFound) else 2
 
 

@@ -1,13 +1,20 @@
 """Turns whatever users pass as `graph` into a Multigraph."""
 
 import functools
+import os
 import sys
+from collections import Counter
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+from gpukahn.errors import InputError
+from gpukahn.graph.formats.limits import check_claim
+from gpukahn.graph.formats.vertices import is_mirrored, numbered_graph
 from gpukahn.graph.multigraph import Multigraph
-from gpukahn.graph.numbering import number_vertices
+from gpukahn.graph.numbering import check_multiplicities, number_vertices
+from gpukahn.graph.reading import read_graph
 
 # An int32 array with more rows than this is used in place, since a copy would show in the peak.
 _LARGEST_COPIED = 1 << 20
@@ -18,10 +25,33 @@ def as_multigraph(graph: Any) -> Multigraph:
         return graph
     if isinstance(graph, np.ndarray) and graph.size > 2 * _LARGEST_COPIED:
         return Multigraph._numbered(*number_vertices(graph))
-    # A library that is not loaded cannot have made the graph.
-    if (networkx := sys.modules.get("networkx")) and isinstance(graph, networkx.Graph):
-        return _from_networkx(graph)
     return Multigraph(graph)
+
+
+def on_host(values: Any) -> Any:
+    """Copy a CuPy array to NumPy, which will not do so unasked. Anything else stays as it is."""
+    on_device = hasattr(values, "__cuda_array_interface__") and hasattr(values, "get")
+    return values.get() if on_device else values
+
+
+def from_object(graph: Any) -> Multigraph | None:
+    """The graph of a path or of another library's object, or None for arrays and pairs."""
+    if isinstance(graph, np.ndarray | list | tuple):
+        return None
+    if isinstance(graph, Multigraph):
+        return graph
+    if isinstance(graph, str | os.PathLike):
+        return read_graph(graph)
+    if isinstance(graph, Counter):
+        return Multigraph(list(graph), list(graph.values()))
+    for library, classes, convert in _LIBRARIES:
+        # A library that is not loaded cannot have made the graph.
+        module = sys.modules.get(library)
+        if isinstance(graph, tuple(getattr(module, name, ()) for name in classes)):
+            return convert(graph)
+    if hasattr(graph, "__arrow_c_stream__") and hasattr(graph, "schema"):
+        return _from_frame(graph)
+    return None
 
 
 def _from_networkx(source: Any) -> Multigraph:
@@ -35,8 +65,84 @@ def _from_networkx(source: Any) -> Multigraph:
 
 
 def _networkx_attribute(source: Any, name: str) -> list[Any]:
-    """Edges that lack the attribute give None."""
-    values = [value for *_, value in source.edges(data=name)]
+    return _present(name, [value for *_, value in source.edges(data=name)])
+
+
+def _present(name: str, values: list[Any]) -> list[Any]:
+    """Edges that lack an attribute give None, but some edge must have it."""
     if values and all(value is None for value in values):
         raise KeyError(name)
     return values
+
+
+def _from_rustworkx(source: Any) -> Multigraph:
+    # Removals leave gaps among the indices of both nodes and edges.
+    nodes = np.array(source.node_indices(), np.int64)
+    ends = np.searchsorted(nodes, np.array(source.edge_list(), np.int64).reshape(-1, 2))
+    graph = Multigraph._numbered(ends, len(nodes), nodes)
+    graph.row_keys = list(source.edge_indices())
+    graph.attribute = functools.partial(_rustworkx_attribute, source)
+    return graph
+
+
+def _rustworkx_attribute(source: Any, name: str) -> list[Any]:
+    payloads = source.edges()
+    return _present(name, [p.get(name) if isinstance(p, Mapping) else None for p in payloads])
+
+
+def _from_igraph(source: Any) -> Multigraph:
+    ends = np.array(source.get_edgelist(), np.int32).reshape(-1, 2)
+    graph = Multigraph._numbered(ends, source.vcount(), range(source.vcount()))
+    graph.row_keys = range(len(ends))
+    graph.attribute = functools.partial(_igraph_attribute, source)
+    return graph
+
+
+def _igraph_attribute(source: Any, name: str) -> list[Any]:
+    return source.es[name]
+
+
+def _from_sparse(matrix: Any) -> Multigraph:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"the sparse matrix has shape {matrix.shape}; give a square one, such as "
+            "scipy.sparse.block_array([[None, B], [B.T, None]]) for a bipartite graph B"
+        )
+    check_claim("the sparse matrix", vertices=matrix.shape[0])
+    entries = matrix.tocoo(copy=True)
+    values = entries.data
+    if values.dtype.kind != "c":
+        usable = np.isfinite(values) & (values >= 0) & (values == np.round(values))
+        for at in np.flatnonzero(~usable)[:1]:
+            raise InputError(
+                f"the matrix has {values[at]} at ({entries.row[at]}, {entries.col[at]}), which is "
+                "no multiplicity; give whole numbers, 0 or more, or pass `matrix != 0`"
+            )
+    # Widened first, repeated entries of a narrow type cannot overflow as they add up.
+    entries.data = check_multiplicities(values, len(values))
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    ends, counts = np.stack([entries.row, entries.col], axis=1), entries.data
+    if symmetric := is_mirrored(ends, counts):
+        ends, counts = ends[upper := ends[:, 0] <= ends[:, 1]], counts[upper]
+    simple = bool((counts == 1).all())
+    graph = numbered_graph(ends, matrix.shape[0], first=0, counts=None if simple else counts)
+    # (i, j) and (j, i) are two entries, and need no third index to tell them apart.
+    if simple and not symmetric and (ends[:, 0] > ends[:, 1]).any():
+        graph.row_keys = list(zip(*ends.T.tolist(), strict=True))
+    return graph
+
+
+def _from_frame(frame: Any) -> Multigraph:
+    from gpukahn.graph.frames import from_frame
+
+    return from_frame(frame)
+
+
+_LIBRARIES: list[tuple[str, list[str], Callable[[Any], Multigraph]]] = [
+    ("networkx", ["Graph"], _from_networkx),
+    ("rustworkx", ["PyGraph", "PyDiGraph"], _from_rustworkx),
+    ("igraph", ["Graph"], _from_igraph),
+    ("scipy.sparse", ["sparray", "spmatrix"], _from_sparse),
+    ("pandas", ["DataFrame"], _from_frame),
+]

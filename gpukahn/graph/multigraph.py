@@ -16,9 +16,11 @@ class Multigraph:
     Parameters
     ----------
     edges
-        An (m, 2) integer array, or an iterable of pairs of hashable labels.
+        An (m, 2) integer array, an iterable of pairs of hashable labels, a NetworkX, rustworkx or
+        igraph graph, a square SciPy sparse matrix of multiplicities, a data frame, or a path.
     multiplicities
-        The number of parallel copies that each row stands for. By default, one.
+        The number of parallel copies that each row stands for: one number a row, a dict by edge,
+        or the name of an edge attribute or column. By default, one.
 
     Examples
     --------
@@ -40,10 +42,24 @@ class Multigraph:
     attribute: Callable[[str], Sequence[Any]] | None = None
 
     def __init__(self, edges: Any, multiplicities: Any = None) -> None:
-        ends, bound, labels = number_vertices(edges)
-        if isinstance(edges, np.ndarray) and np.may_share_memory(ends, edges):
-            ends = ends.copy()
-        self._set(ends, bound, labels, multiplicities)
+        # These modules build on this class, so they cannot be imported before it exists.
+        from gpukahn.graph.adapters import from_object, on_host
+        from gpukahn.graph.edge_keys import per_row
+
+        edges = on_host(edges)
+        graph = from_object(edges)
+        if graph is None:
+            ends, bound, labels = number_vertices(edges)
+            if isinstance(edges, np.ndarray) and np.may_share_memory(ends, edges):
+                ends = ends.copy()
+            graph = Multigraph._numbered(ends, bound, labels)
+        else:
+            self.row_keys, self.attribute = graph.row_keys, graph.attribute
+            self.num_vertices = graph.num_vertices
+        counts = graph.counts
+        if multiplicities is not None:
+            counts = per_row(graph, on_host(multiplicities), "multiplicities")
+        self._set(graph.ends, graph.vertex_bound, graph.labels, counts)
 
     @classmethod
     def _numbered(

@@ -72,15 +72,25 @@ def write_table(table: pa.Table | Mapping[str, Any], path: str, format: str | No
         write(table if isinstance(table, pa.Table) else pa.table(table))
 
 
-def edge_table(graph: Multigraph, rows: np.ndarray) -> pa.Table:
-    """The columns source and target, for these rows of the graph."""
-    ends = graph.ends[rows]
-    if graph.labels is None:
+def edge_table(graph: Multigraph, rows: np.ndarray | None = None) -> pa.Table:
+    """The columns source and target, for these rows of the graph or for all."""
+    ends = graph.ends if rows is None else graph.ends[rows]
+    if graph.labels is None or isinstance(graph.labels, range) or not len(ends):
+        ends = ends.astype(np.int64) + getattr(graph.labels, "start", 0)
         return pa.table({"source": ends[:, 0], "target": ends[:, 1]})
-    used, ends = np.unique(ends, return_inverse=True)
-    labels, ends = pa.array(graph.labels_of(used)), ends.reshape(-1, 2)
-    labels = labels if len(labels) else pa.array([], pa.int64())
+    labels = pa.array(graph.labels_of(np.arange(graph.vertex_bound)))
     return pa.table({"source": labels.take(ends[:, 0]), "target": labels.take(ends[:, 1])})
+
+
+def with_column(table: pa.Table, name: str, values: Any) -> pa.Table:
+    """Add a last column. One that has the name already stays, as old_NAME."""
+    taken = {other.casefold() for other in table.column_names}
+    old = name
+    while old.casefold() in taken:
+        old = f"old_{old}"
+    table = table.rename_columns([old if other == name else other for other in table.column_names])
+    is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
+    return table.append_column(name, values if is_arrow else pa.array(values))
 
 
 @contextlib.contextmanager

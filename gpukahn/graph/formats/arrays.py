@@ -7,6 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+INT64_SAFE = {pa.int8(), pa.int16(), pa.int32(), pa.int64(), pa.uint8(), pa.uint16(), pa.uint32()}
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b"
+
 
 def is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view())
@@ -17,10 +20,11 @@ def as_text(column: Any) -> Any:
     try:
         return pc.cast(column, pa.string())
     except pa.ArrowException:
-        return pa.array([_spelled(value) for value in column.to_pylist()], pa.string())
+        text = pa.array([spelled(value) for value in column.to_pylist()], pa.string())
+        return text if isinstance(column, pa.Array) else pa.chunked_array([text])
 
 
-def _spelled(value: Any) -> str | None:
+def spelled(value: Any) -> str | None:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False, default=str)
     return value.hex() if isinstance(value, bytes) else None if value is None else str(value)
@@ -36,3 +40,74 @@ def text_bytes(text: pa.StringArray) -> pa.Buffer:
     """All the strings, end to end, without a copy."""
     offsets = text_offsets(text)
     return (text.buffers()[2] or pa.py_buffer(b""))[int(offsets[0]) : int(offsets[-1])]
+
+
+def to_numpy(column: pa.ChunkedArray) -> np.ndarray:
+    """A column of numbers without nulls. PyArrow's own method would import pandas."""
+    kind = "f" if pa.types.is_floating(column.type) else str(column.type)[0]
+    dtype = np.dtype(f"{kind}{column.type.byte_width}")
+    parts = [
+        np.frombuffer(chunk.buffers()[1], dtype, len(chunk), chunk.offset * dtype.itemsize)
+        for chunk in column.chunks
+        if len(chunk)
+    ]
+    return np.concatenate(parts) if parts else np.empty(0, dtype)
+
+
+def encoded(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
+    """Each cell's index among the distinct values, and those in order of first appearance."""
+    chunks = column.dictionary_encode().chunks
+    indices = to_numpy(pa.chunked_array([chunk.indices for chunk in chunks], pa.int32()))
+    return indices, chunks[-1].dictionary if chunks else pa.array([], column.type)
+
+
+def plain_integers(column: pa.ChunkedArray) -> np.ndarray | None:
+    """The column as int64, if every cell is a number from 0 up that has no other spelling."""
+    if column.null_count:
+        return None
+    if column.type in INT64_SAFE:
+        values = to_numpy(column).astype(np.int64, copy=False)
+        return values if values.min(initial=0) >= 0 else None
+    if column.type != pa.string():
+        return None
+    for chunk in column.chunks:
+        offsets, digits = text_offsets(chunk), np.frombuffer(text_bytes(chunk), np.uint8)
+        lengths = np.diff(offsets)
+        if len(chunk) and not (
+            1 <= lengths.min() <= lengths.max() <= 18
+            and ord("0") <= digits.min() <= digits.max() <= ord("9")
+            and not ((digits.take(offsets[:-1] - offsets[0]) == ord("0")) & (lengths > 1)).any()
+        ):
+            return None
+    return to_numpy(column.cast(pa.int64()))
+
+
+def text_lengths(column: pa.ChunkedArray) -> np.ndarray:
+    return np.concatenate([np.empty(0, np.int32), *map(np.diff, map(text_offsets, column.chunks))])
+
+
+def first_blank(column: pa.ChunkedArray) -> int | None:
+    """The first row whose cell is null or empty text."""
+    if column.null_count:
+        return pc.index(column.is_null(), True).as_py()
+    if column.type == pa.string() and not (lengths := text_lengths(column)).all():
+        return int(lengths.argmin())
+    return None
+
+
+def trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Text without the spaces around it."""
+    chunks = []
+    for chunk in column.chunks:
+        # Read as signed, the bytes of Unicode's other spaces lie below the ASCII space too.
+        plain = np.frombuffer(text_bytes(chunk), np.int8).min(initial=127) > ord(" ")
+        chunks.append(chunk if plain else pc.utf8_trim(chunk, _SPACES))
+    return pa.chunked_array(chunks, pa.string())
+
+
+def decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A categorical column as plain values."""
+    if not pa.types.is_dictionary(column.type):
+        return column
+    kind = pa.string() if is_text(column.type.value_type) else column.type.value_type
+    return pa.chunked_array([c.dictionary.cast(kind).take(c.indices) for c in column.chunks], kind)

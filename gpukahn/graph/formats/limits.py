@@ -5,6 +5,8 @@ from gpukahn.graph.numbering import MOST_ROWS
 
 MOST_VERTICES = 2**31 - 2
 MOST_COLUMNS = 16_384
+# The cells that a sheet may span however few of them are filled.
+FREE_CELLS = 2_000_000
 LONGEST_TABLE_LINE = 4 << 20
 # One line of METIS is a whole neighborhood, and one of sparse6 a whole graph.
 LONGEST_LINE = 64 << 20

@@ -72,9 +72,21 @@ class Request:
                 ) from None
 
     @property
+    def describes_table(self) -> bool:
+        return bool(self.delimiter or self.ends or self.skip) or self.header is not None
+
+    @property
     def others(self) -> Mapping[str, Column]:
         """The columns that are asked for and hold no vertices, by flag."""
         return self.extras if self.count is None else {"--count": self.count, **self.extras}
+
+    def check_roles(self, file: str, ends: Sequence[int], others: Mapping[str, int]) -> None:
+        for flag, column in others.items():
+            if column in ends:
+                raise InputError(
+                    f"{file}: {flag} names column {column + 1}, which holds an end of the edges; "
+                    "name another column"
+                )
 
 
 def _two_columns(columns: object) -> tuple[Column, ...]:

@@ -1,0 +1,169 @@
+"""gpukahn color"""
+
+import contextlib
+from collections import deque
+from collections.abc import Generator, Iterator
+from typing import Annotated, Any
+
+import typer
+
+from gpukahn.cli import inputs, terminal
+from gpukahn.cli.options import (
+    Files,
+    Json,
+    Lists,
+    ListSeparator,
+    Loops,
+    Reading,
+    Running,
+    Text,
+    flag,
+)
+from gpukahn.cli.reports import Reports
+from gpukahn.coloring.bulk import color_many
+from gpukahn.coloring.edge_color import edge_color
+from gpukahn.coloring.result import Coloring
+from gpukahn.errors import GpukahnError, InputError
+from gpukahn.graph.formats.stored import StoredGraph
+from gpukahn.options import one_of
+
+#: A graph with its coloring or its error. A graph that could not be read has only the error.
+Outcome = tuple[StoredGraph | None, Coloring | GpukahnError]
+
+
+def color(
+    files: Files,
+    reading: Reading,
+    running: Running,
+    output: Annotated[
+        Text,
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="A .csv, .tsv, .parquet or .json, or a folder."
+        ),
+    ] = None,
+    output_format: Annotated[
+        Text, flag("--output-format", "NAME", "csv, tsv, parquet, json or jsonl, whatever OUT is.")
+    ] = None,
+    json: Json = False,
+    plot: Annotated[Text, flag("--plot", "OUT.png", "Draw the coloring.")] = None,
+    method: Annotated[
+        str, flag("--method", "auto|kahn|greedy", "Sampled matchings, or recoloring alone.")
+    ] = "auto",
+    epsilon: Annotated[float, flag("--epsilon", "X", "The slack of the sampled rounds.")] = 0.1,
+    polish: Annotated[
+        bool, typer.Option("--polish/--no-polish", help="Recolor edges to save colors.")
+    ] = True,
+    balance: Annotated[
+        bool, typer.Option("--balance", help="Make the classes differ in size by at most one.")
+    ] = False,
+    exact: Annotated[bool, typer.Option("--exact", help="Let a solver close any gap.")] = False,
+    precolored: Annotated[
+        Text, flag("--precolored", "COLUMN", "The column with colors that must stay.")
+    ] = None,
+    lists: Lists = None,
+    list_separator: ListSeparator = None,
+    loops: Loops = "ignore",
+    scheduler: Annotated[
+        Text, flag("--scheduler", "ADDRESS", "Color the graphs on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Color the edges of each graph with as few colors as possible."""
+    one_of("loops", loops, ("ignore", "error"))
+    options: dict[str, Any] = {
+        "method": method,
+        "epsilon": epsilon,
+        "polish": polish,
+        "balance": balance,
+    }
+    edge_color([], **options)
+    options |= {"exact": exact, "loops": "ignore", **running.keywords()}
+    given = {"--lists": lists, "--precolored": precolored, "--scheduler": scheduler}
+    _refuse_together({**given, "--balance": balance or None})
+    files = inputs.with_folders_expanded(files)
+    wanted = inputs.request(reading, lists=lists, precolored=precolored)
+    if plot is not None:
+        _check_plot(plot, files)
+
+    status = 0
+    with contextlib.ExitStack() as stack:
+        reports = stack.enter_context(Reports(files, output, output_format, json))
+        graphs = inputs.load_all(files, wanted, loops)
+        if wanted.extras:
+            outcomes = _one_by_one(graphs, options, list_separator)
+        else:
+            outcomes = _in_bulk(graphs, options, scheduler)
+        for stored, outcome in stack.enter_context(contextlib.closing(outcomes)):
+            if stored is None or not isinstance(outcome, Coloring):
+                assert isinstance(outcome, GpukahnError)
+                status = max(status, terminal.report(outcome, stored))
+                continue
+            if plot is not None and stored.number is not None:
+                raise InputError(f"--plot draws one graph, but {files[0]} holds many; leave it out")
+            reports.add(stored, outcome)
+            drawn = outcome
+    if plot is not None and not status:
+        from gpukahn.coloring.plot import plot as draw
+
+        draw(drawn, plot)
+    if status:
+        raise typer.Exit(status)
+
+
+def _refuse_together(given: dict[str, object]) -> None:
+    """Colors that a column restricts go with nothing else here."""
+    names = [name for name, value in given.items() if value is not None]
+    if len(names) > 1 and names[0] in ("--lists", "--precolored"):
+        raise InputError(f"{names[0]} and {names[1]} do not go together; leave out one of them")
+
+
+def _check_plot(plot: str, files: list[str]) -> None:
+    from gpukahn.coloring.plot import check_destination
+
+    if len(files) > 1:
+        raise InputError(f"--plot draws one graph, but there are {len(files)} files; give one")
+    check_destination(plot)
+
+
+def _in_bulk(
+    graphs: Iterator[StoredGraph | InputError], options: dict[str, Any], scheduler: str | None
+) -> Generator[Outcome, None, None]:
+    from gpukahn.coloring.cluster import connect
+
+    waiting: deque[StoredGraph | None] = deque()
+
+    def handed_over() -> Iterator[Any]:
+        for item in graphs:
+            waiting.append(item if isinstance(item, StoredGraph) else None)
+            yield item.graph if isinstance(item, StoredGraph) else item
+
+    with contextlib.nullcontext() if scheduler is None else connect(scheduler) as client:
+        outcomes: Any = color_many(handed_over(), executor=client, errors="return", **options)
+        with contextlib.closing(outcomes):
+            for outcome in outcomes:
+                yield waiting.popleft(), outcome
+
+
+def _one_by_one(
+    graphs: Iterator[StoredGraph | InputError], options: dict[str, Any], separator: str | None
+) -> Generator[Outcome, None, None]:
+    for stored in graphs:
+        if isinstance(stored, InputError):
+            yield None, stored
+            continue
+        try:
+            yield stored, _color_restricted(stored, options, separator)
+        except GpukahnError as error:
+            yield stored, error
+
+
+def _color_restricted(
+    stored: StoredGraph, options: dict[str, Any], separator: str | None
+) -> Coloring:
+    from gpukahn.cli import columns
+
+    if "--precolored" in stored.extras:
+        return edge_color(stored.graph, precolored=columns.fixed_colors(stored), **options)
+    from gpukahn.coloring.lists import list_edge_color
+
+    options = {name: options[name] for name in options.keys() - {"balance", "epsilon"}}
+    return list_edge_color(stored.graph, columns.color_lists(stored, separator), **options)

@@ -1,0 +1,87 @@
+"""gpukahn verify"""
+
+import dataclasses
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from gpukahn.cli import inputs, terminal
+from gpukahn.cli.options import Files, Json, Lists, ListSeparator, Reading, flag
+from gpukahn.coloring.verify import verify as verify_coloring
+from gpukahn.errors import GpukahnError, InvalidColoring
+from gpukahn.graph.formats.stored import COLOR, GRAPH, StoredGraph
+from gpukahn.graph.multigraph import Multigraph
+
+
+def verify(
+    files: Files,
+    reading: Reading,
+    color: Annotated[str, flag("--color", "COLUMN", "The column with the colors.")] = COLOR,
+    lists: Lists = None,
+    list_separator: ListSeparator = None,
+    json: Json = False,
+) -> None:
+    """Check a colored file, such as `color` writes."""
+    wanted = inputs.request(reading, color=color, lists=lists)
+    status = 0
+    for stored in inputs.load_all(inputs.with_folders_expanded(files), wanted, "ignore"):
+        if not isinstance(stored, StoredGraph):
+            status = max(status, terminal.report(stored))
+            continue
+        stored, graphs = _with_graphs_apart(stored)
+        try:
+            record = _check(stored, graphs, list_separator)
+        except GpukahnError as error:
+            status = max(status, terminal.report(error, stored))
+            if json and isinstance(error, InvalidColoring):
+                fault = stored.located(str(error))
+                terminal.say_json({"file": stored.name, "valid": False, "fault": fault})
+            continue
+        if json:
+            terminal.say_json(record)
+        else:
+            terminal.say(_summary(record))
+    if status:
+        raise typer.Exit(status)
+
+
+def _check(stored: StoredGraph, graphs: int, separator: str | None) -> dict[str, Any]:
+    from gpukahn.cli import columns
+
+    lists = columns.color_lists(stored, separator) if "--lists" in stored.extras else None
+    colors, num_colors = columns.given_colors(stored, as_text=lists is not None)
+    verify_coloring(stored.graph, colors, lists=lists)
+    return {
+        "file": stored.name,
+        "valid": True,
+        "num_graphs": graphs,
+        "num_vertices": stored.graph.num_vertices,
+        "num_edges": stored.graph.num_edges,
+        "num_colors": num_colors,
+        "max_degree": stored.graph.max_degree,
+    }
+
+
+def _summary(record: dict[str, Any]) -> str:
+    graphs = f" of {record['num_graphs']:,} graphs" if record["num_graphs"] > 1 else ""
+    return (
+        f"{record['file']}: a valid coloring{graphs}, with "
+        f"{terminal.amount(record['num_edges'], 'edge')} and "
+        f"{terminal.amount(record['num_colors'], 'color')}"
+    )
+
+
+def _with_graphs_apart(stored: StoredGraph) -> tuple[StoredGraph, int]:
+    """In a table of many graphs, a label names a different vertex in each."""
+    from gpukahn.graph.formats import arrays
+
+    if stored.table is None or stored.table.column_names[0] != GRAPH:
+        return stored, 1
+    graph = stored.graph
+    graph_of, names = arrays.encoded(arrays.as_text(stored.table[0]).fill_null(""))
+    keys = graph_of[:, None].astype(np.int64) * graph.vertex_bound + graph.ends
+    used, ends = np.unique(keys, return_inverse=True)
+    labels = graph.labels_of(used % max(graph.vertex_bound, 1))
+    apart = Multigraph._numbered(ends.reshape(-1, 2), len(used), labels, graph.counts)
+    return dataclasses.replace(stored, graph=apart), len(names)

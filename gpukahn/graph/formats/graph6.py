@@ -1,0 +1,116 @@
+"""graph6 and sparse6, with one graph a line.
+
+NetworkX decodes these bit by bit, which takes longer than coloring a small graph does.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpukahn.errors import InputError
+from gpukahn.graph.formats import limits
+from gpukahn.graph.formats.request import Request
+from gpukahn.graph.formats.source import Source
+from gpukahn.graph.formats.stored import StoredGraph
+from gpukahn.graph.formats.vertices import numbered_graph
+from gpukahn.graph.multigraph import Multigraph
+
+_ALPHABET = bytes(range(63, 127))
+# Each character holds six bits, which this moves to the top of a byte.
+_BITS = bytes.maketrans(_ALPHABET, bytes(range(0, 256, 4)))
+
+
+def read_graph6(source: Source, request: Request) -> Iterator[StoredGraph | InputError]:
+    """Each line's graph, or what is wrong with the line."""
+    for flag in request.others:
+        raise InputError(f"{source.name} has no values beside its edges; leave out {flag}")
+    for number, line in source.lines(limits.LONGEST_LINE):
+        if line := _bare(line):
+            yield _stored(source.name, line, source.at(number))
+
+
+def _stored(name: str, line: bytes, place: str) -> StoredGraph | InputError:
+    try:
+        return StoredGraph(name, _decode(line, place), lambda row: place)
+    except InputError as error:
+        return error
+
+
+def is_graph6(line: bytes, whole: bool) -> bool:
+    """Whether a line, or the start of one, is of the right characters and the right length."""
+    line = _bare(line)
+    body = line.removeprefix(b":")
+    if len(body) < 2 or body.translate(None, _ALPHABET):
+        return False
+    vertices, start = _size(body)
+    return line != body or not whole or len(body) - start == _dense_length(vertices)
+
+
+def _bare(line: bytes) -> bytes:
+    line = line.strip().removeprefix(b">>graph6<<").removeprefix(b">>sparse6<<")
+    return b"" if line.startswith((b"#", b"\x1a")) else line
+
+
+def _size(body: bytes) -> tuple[int, int]:
+    """The number of vertices, and where the edges start."""
+    skipped, start = (0, 1) if body[:1] != b"~" else (1, 4) if body[1:2] != b"~" else (2, 8)
+    vertices = 0
+    for character in body[skipped:start]:
+        vertices = vertices << 6 | character - 63
+    return vertices, start
+
+
+def _dense_length(vertices: int) -> int:
+    return (vertices * (vertices - 1) // 2 + 5) // 6
+
+
+def _decode(line: bytes, place: str) -> Multigraph:
+    body = line.removeprefix(b":")
+    if strange := body.translate(None, _ALPHABET):
+        raise InputError(
+            f"{place}: {strange[:1].decode('latin-1')!r} is no character of graph6 or sparse6; "
+            "remove the line, or name the file's format with --format"
+        )
+    vertices, start = _size(body)
+    limits.check_claim(place, vertices)
+    expected = max(len(body), start) if line != body else start + _dense_length(vertices)
+    if len(body) != expected:
+        raise InputError(
+            f"{place} has {len(body):,} characters, but its {vertices:,} vertices take "
+            f"{expected:,}; the file may be cut off: copy it again, or remove the line"
+        )
+    sixes = np.frombuffer(body[start:].translate(_BITS), np.uint8)
+    bits = np.unpackbits(sixes[:, None], axis=1, count=6).ravel()
+    ends = _dense_edges(bits, vertices) if line == body else _sparse_edges(bits, vertices, place)
+    return numbered_graph(ends, vertices, first=0)
+
+
+def _dense_edges(bits: np.ndarray, vertices: int) -> np.ndarray:
+    # The upper triangle stands column by column.
+    starts = np.arange(-1, vertices).cumsum() + 1
+    positions = bits[: starts[-1]].nonzero()[0]
+    ends = np.empty((len(positions), 2), np.int32)
+    ends[:, 1] = columns = starts.searchsorted(positions, "right") - 1
+    ends[:, 0] = positions - starts[columns]
+    return ends
+
+
+def _sparse_edges(bits: np.ndarray, vertices: int, place: str) -> np.ndarray:
+    width = max(vertices - 1, 1).bit_length()
+    items = bits[: len(bits) // (width + 1) * (width + 1)].reshape(-1, width + 1)
+    named = np.zeros(len(items), np.int64)
+    for bit in items.T[1:]:
+        named = named << 1 | bit
+    # An item steps the current vertex by its first bit. It then names either a neighbor of that
+    # vertex, or a later vertex to go on from.
+    steps = items[:, 0].cumsum(dtype=np.int64)
+    after = steps + np.maximum.accumulate(np.maximum(named - steps, 0))
+    current = np.concatenate([[0], after[:-1]]) + items[:, 0]
+    used = np.count_nonzero(after < vertices)
+    padding = bits[used * (width + 1) :]
+    if not padding[1:].all():
+        raise InputError(
+            f"{place} does not end as sparse6 does; the file may be cut off: copy it again, or "
+            "remove the line"
+        )
+    return np.stack([named, current], axis=1)[:used][(named <= current)[:used]]

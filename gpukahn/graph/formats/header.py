@@ -1,0 +1,89 @@
+"""Tells a table's header, and any title above it, from its first edge."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from gpukahn.errors import InputError
+from gpukahn.graph.formats import names
+from gpukahn.graph.formats.request import Request
+
+_MOST_TITLE_ROWS = 20
+_NUMBER_OR_DATE = re.compile(r"[+-]?[.,]?\d[\d.,:/+\-'_ TZeE]*")
+# Words that stand among numbers for a missing one, and so are no sign of a header.
+_NOT_NAMES = {"", "na", "n/a", "nan", "null", "none", "nil", "inf", "\\n", "-", "?"}
+
+
+def find_header(rows: list[list[str]], request: Request, place: Callable[[int], str]) -> int | None:
+    """Which of the first rows is the header. The rows above it are a title."""
+    if request.header is False:
+        return None
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if names.names_the_ends(row, request.ends) and _is_title(rows[:index], rows[index:]):
+            return index
+    # A title has fewer cells than the rows below it.
+    filled = [sum(map(bool, row)) for row in rows]
+    usual = Counter(filled[len(filled) // 2 :]).most_common(1)[0][0]
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if filled[index] > 1 and (filled[index] >= usual or len(row) == len(rows[-1])):
+            named = request.header or _is_header(row, rows[index + 1 :], request, place(index))
+            if named and _is_title(rows[:index], rows[index:]):
+                return index
+            break
+    return 0 if request.header else None
+
+
+def _is_title(above: list[list[str]], table: list[list[str]]) -> bool:
+    """Rows that share a cell with the table are part of it."""
+    cells = {cell for row in table[1:] for cell in row if cell}
+    width = sum(map(bool, table[0]))
+    return not any(
+        sum(map(bool, row)) == width and (cells.intersection(row) or all(map(_is_value, row[:2])))
+        for row in above
+    )
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NUMBER_OR_DATE.fullmatch(cell))
+
+
+def _is_header(row: list[str], body: list[list[str]], request: Request, place: str) -> bool:
+    asked = [*request.ends, *request.others.values()]
+    folded = [cell.casefold() for cell in row]
+    if any(names.is_name(column) and str(column).casefold() in folded for column in asked):
+        return True
+    pairs = names.end_pairs(row)
+    ends = [int(end) - 1 for end in request.ends if not names.is_name(end)]
+    ends = ends or list(pairs[0] if pairs else [c for c, cell in enumerate(row) if cell][:2])
+    ends = [end for end in ends if 0 <= end < len(row)]
+    labels = Counter(other[end] for other in body for end in ends if end < len(other))
+    cells = [row[end] for end in ends]
+
+    if any(cell in labels or _is_value(cell) for cell in cells if cell):
+        return _has_name_above_numbers(row, body, but=ends) and any(map(names.is_common_name, row))
+    if _has_name_above_numbers(row, body, but=[]):
+        return True
+    if any(names.is_common_name(cell) and cell not in labels for cell in row[2:]):
+        return True
+    # node1 and node2 are vertices where node3 follows them.
+    stems = {names.words_of(label)[:-1] for label in labels} - {()}
+    if any(names.words_of(cell)[:-1] in stems for cell in cells):
+        return False
+    if pairs:
+        return True
+    # Where a few vertices fill all the rows, two that appear only once stand out.
+    if len(body) >= 12 and sum(times == 1 for times in labels.values()) <= len(body) / 20:
+        raise InputError(
+            f"{place}: {' and '.join(map(repr, cells))} may be the names of columns or two "
+            "vertices; pass --header or --no-header"
+        )
+    return False
+
+
+def _has_name_above_numbers(row: list[str], body: list[list[str]], but: list[int]) -> bool:
+    for column, cell in enumerate(row):
+        if column not in but and cell.casefold() not in _NOT_NAMES and not _is_value(cell):
+            below = [other[column] for other in body if column < len(other) and other[column]]
+            if below and all(map(_is_value, below)):
+                return True
+    return False
