@@ -1,6 +1,7 @@
 """The options that every long computation shares."""
 
 import contextlib
+import functools
 import math
 import os
 import re
@@ -14,6 +15,7 @@ from gpukahn.progress import bar
 _WORD = (1 << 64) - 1
 # More threads than this only cost memory.
 _MOST_THREADS = 256
+_BACKEND = re.compile(r"auto|cpu|cuda(:[0-9]{1,4})?")
 _UNWATCHED = contextlib.nullcontext(lambda done: None)
 
 
@@ -37,6 +39,18 @@ def subkey(key: int, *path: int) -> int:
     return key
 
 
+# A million small graphs may share one seed, and this arithmetic is slow in Python.
+@functools.lru_cache(64)
+def _first_state(seed: int) -> int:
+    return subkey(0, *(seed >> shift & _WORD for shift in range(0, seed.bit_length() + 1, 64)))
+
+
+@functools.lru_cache(256)
+def _next_state_and_key(state: int) -> tuple[int, int]:
+    state = subkey(state, 0)
+    return state, subkey(state, 1)
+
+
 class Job:
     """One call's checked `backend`, `seed`, `threads`, `time_limit` and `progress`."""
 
@@ -49,18 +63,14 @@ class Job:
         progress: bool = False,
     ) -> None:
         self.started = time.perf_counter()
-        if not isinstance(backend, str) or not re.fullmatch(
-            r"auto|cpu|cuda(:[0-9]{1,4})?", backend
-        ):
+        if not isinstance(backend, str) or not _BACKEND.fullmatch(backend):
             raise InputError(
                 f"backend={backend!r} is unknown; use 'auto', 'cpu', 'cuda' or 'cuda:1'"
             )
         self.backend = backend
 
         seed = int.from_bytes(os.urandom(8)) if seed is None else seed
-        seed = options.whole_number("seed", seed, least=0)
-        words = (seed >> shift & _WORD for shift in range(0, seed.bit_length() + 1, 64))
-        self._key = subkey(0, *words)
+        self._state = _first_state(options.whole_number("seed", seed, least=0))
 
         threads = available_threads() if threads is None else threads
         self.threads = min(options.whole_number("threads", threads, least=1), _MOST_THREADS)
@@ -73,8 +83,8 @@ class Job:
 
     def fresh_key(self) -> int:
         """A new random key. The sequence depends on the seed alone: call it in a fixed order."""
-        self._key = subkey(self._key, 0)
-        return subkey(self._key, 1)
+        self._state, key = _next_state_and_key(self._state)
+        return key
 
     def seconds(self) -> float:
         return time.perf_counter() - self.started

@@ -18,6 +18,8 @@ from gpukahn.job import available_threads
 Chunk = list[Any]
 Options = dict[str, Any]
 
+# Below this, a graph's time goes to Python, and threads only queue for the interpreter's lock.
+_TINY_EDGES = 200
 # A graph of this many edges can use every thread itself, and several at once would fill memory.
 _LARGE_EDGES = 4_000_000
 # A cluster may grow or shrink, but asking costs a round trip.
@@ -62,13 +64,11 @@ class LocalThreads:
     def leaves_to_caller(self, chunk: Chunk, first: bool) -> bool:
         """Only the calling thread hears Ctrl-C, so it takes whatever may run for long.
 
-        It also takes the first graph, which may be the only one.
+        It also takes the first graph, which may be the only one, and what threads would slow down.
         """
-        largest = max(
-            (item.num_copies for item in chunk if isinstance(item, Multigraph)), default=0
-        )
-        may_be_long = largest >= _LARGE_EDGES or bool(self.options.get("exact"))
-        return first or may_be_long or self._threads == 1
+        sizes = [item.num_copies for item in chunk if isinstance(item, Multigraph)]
+        shared = _TINY_EDGES <= max(sizes, default=0) < _LARGE_EDGES
+        return first or not shared or self._threads == 1 or bool(self.options.get("exact"))
 
     def submit(self, chunk: Chunk, busy: int) -> Pending:
         share = max(1, self._threads // (busy + 1))

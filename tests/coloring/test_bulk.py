@@ -28,7 +28,8 @@ def processes():
 
 
 @pytest.fixture(params=["one thread", "local threads", "thread pool", "process pool"])
-def where(request):
+def where(request, monkeypatch):
+    monkeypatch.setattr(workers, "_TINY_EDGES", 0)
     if request.param == "thread pool":
         with ThreadPoolExecutor(3) as pool:
             yield {"executor": pool}
@@ -110,20 +111,20 @@ def test_a_generator_may_reuse_its_array(where):
         oracles.count_colors(edges, result.colors)
 
 
-def test_large_graphs_run_where_ctrl_c_reaches_them(monkeypatch):
+def test_the_first_the_large_and_the_tiny_stay_on_the_calling_thread(monkeypatch):
     thread_of = {}
 
     def spy(graph, **options):
         thread_of[graph.num_edges] = threading.current_thread()
         return edge_color(graph, **options)
 
-    monkeypatch.setattr(workers, "_LARGE_EDGES", 100)
+    monkeypatch.setattr(workers, "_LARGE_EDGES", 1000)
     monkeypatch.setattr(workers, "edge_color", spy)
-    sizes = [1, 2, 100, 3]
+    sizes = [300, 301, 1000, 302, 3]
     results = color_many([[(0, 1)] * size for size in sizes], threads=2)
     assert [result.num_colors for result in results] == sizes
     here = [thread_of[size] is threading.current_thread() for size in sizes]
-    assert here == [True, False, True, False]
+    assert here == [True, False, True, False, True]
 
 
 def test_no_graphs_give_no_results(where):
