@@ -1,5 +1,6 @@
 """Split the edges of a multigraph into as few matchings as possible, and sample matchings."""
 
+from gpukahn.coloring.bulk import color_many
 from gpukahn.coloring.edge_color import edge_color
 from gpukahn.coloring.result import Coloring
 from gpukahn.coloring.verify import verify
@@ -23,6 +24,7 @@ __all__ = [
     "InvalidColoring",
     "Multigraph",
     "NoColoringFound",
+    "color_many",
     "edge_color",
     "read_graph",
     "read_graphs",
