@@ -75,11 +75,11 @@ def scale(sizes: list[int], racers: list[str], time_limit: float, seed: int) -> 
 
 def _cell(row: Row) -> str:
     if row["status"] == "ok":
-        return f"{row['colors'] - row['optimum']:+} in {_duration(row['seconds'])}"
+        return f"{row['colors'] - row['optimum']:+} in {duration(row['seconds'])}"
     return f"over {row['seconds']:g} s" if row["status"] == "timed out" else row["status"]
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
 
 
@@ -98,13 +98,18 @@ def markdown(rows: list[Row]) -> str:
     for row in rows:
         by_graph.setdefault(row["graph"], {})[row["racer"]] = row
     header = ["graph", "edges", "optimum", *racers, "speed-up on Misra-Gries"]
-    lines = [header, ["---"] * len(header)]
+    lines = [header]
     for graph, results in by_graph.items():
         facts = next(iter(results.values()))
         cells = [_cell(results[racer]) if racer in results else "" for racer in racers]
         start = [graph.replace("|", r"\|"), f"{facts['edges']:,}", f"{facts['optimum']:,}"]
         lines.append([*start, *cells, _against_misra_gries(results)])
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return markdown_table(lines)
+
+
+def markdown_table(lines: list[list[str]]) -> str:
+    header, *body = lines
+    return "".join(f"| {' | '.join(line)} |\n" for line in [header, ["---"] * len(header), *body])
 
 
 def _versions() -> dict[str, str]:

@@ -15,5 +15,5 @@ def balance(
     larger, and swapping the colors along it moves an edge across (de Werra; McDiarmid). The whole
     takes linear time, so it runs to its end whatever the time limit.
     """
-    with job.stage("balancing"):
+    with job.stage("Balancing the classes"):
         return even_out(ends, vertex_bound, colors, num_colors)

@@ -84,17 +84,20 @@ def _is_one_graph(graphs: Any) -> bool:
 def _stream(
     graphs: Iterable[Any], workers: LocalThreads | Remote, errors: str, job: Job
 ) -> Iterator[Any]:
-    with (
-        contextlib.closing(_in_order(_chunks(graphs), workers)) as outcomes,
-        job.stage("graphs", operator.length_hint(graphs) or None) as advance,
-    ):
+    total = operator.length_hint(graphs) or None
+    with contextlib.ExitStack() as stack:
+        outcomes = stack.enter_context(contextlib.closing(_in_order(_chunks(graphs), workers)))
         for index, outcome in enumerate(outcomes):
             if isinstance(outcome, _InputBroke):
                 raise outcome.error
             if isinstance(outcome, GpukahnError) and errors == "raise":
                 outcome.args = (f"graph {index}: {outcome}",)
                 raise outcome
-            advance(index + 1)
+            # A lone graph has bars of its own.
+            if index == 1:
+                advance = stack.enter_context(job.stage("Coloring graphs", total))
+            if index >= 1:
+                advance(index + 1)
             yield outcome
 
 
