@@ -44,7 +44,8 @@ class ChainGraph:
         self.layers = np.ascontiguousarray(
             [0, vertex_bound] if layers is None else layers, np.int32
         )
-        self._adjacency = _chains.Adjacency(self.ends, vertex_bound)
+        #: For back ends.
+        self.adjacency = _chains.Adjacency(self.ends, vertex_bound)
 
     def disjoint_balls(self, centers: VertexSets, radius: int = 1) -> tuple[np.ndarray, VertexSets]:
         """Take each center in turn whose ball, boundary included, meets none taken before.
@@ -52,12 +53,12 @@ class ChainGraph:
         Returns the indices of those centers and their balls' interiors: the vertices nearer than
         `radius`.
         """
-        chosen, starts, interiors = self._adjacency.disjoint_balls(*centers, radius)
+        chosen, starts, interiors = self.adjacency.disjoint_balls(*centers, radius)
         return chosen, VertexSets(starts, interiors)
 
     def new_tables(self) -> _chains.Tables:
-        """For back ends: the `Site` and `Arc` arrays of kernels/common/chain.h."""
-        return _chains.Tables(self._adjacency)
+        """For the CPU back end: the `Site` and `Arc` arrays of kernels/common/chain.h."""
+        return _chains.Tables(self.adjacency)
 
 
 def run_length(sweeps: float) -> int:

@@ -5,9 +5,31 @@ from gpukahn.backends.protocol import Backend
 from gpukahn.errors import BackendUnavailable
 from gpukahn.job import Job
 
+# Starting CuPy and a device takes a second or so. A job of fewer chain steps than this is over on
+# the CPU before it could win that back.
+SMALLEST_GPU_WORK = 2e8
+# Nor is a job that must end within this many seconds worth the start.
+_SHORTEST_GPU_JOB = 5.0
+
 
 def select_backend(job: Job, work: float) -> Backend:
     """The back end for about `work` chain steps."""
-    if job.backend.startswith("cuda"):
-        raise BackendUnavailable("this build has no CUDA kernels; use backend='cpu'")
-    return CpuBackend(job.threads)
+    cpu = CpuBackend(job.threads)
+    small = work < SMALLEST_GPU_WORK or job.seconds_left() < _SHORTEST_GPU_JOB
+    if job.backend == "cpu" or (job.backend == "auto" and small):
+        return cpu
+
+    from gpukahn.backends.cuda import CudaBackend
+    from gpukahn.backends.cuda_check import checked_device
+    from gpukahn.backends.cuda_device import NoDevice, device_index
+    from gpukahn.backends.cuda_fallback import FallbackBackend, warn_once
+
+    try:
+        gpu = CudaBackend(checked_device(device_index(job.backend)))
+    except BackendUnavailable as error:
+        if job.backend != "auto":
+            raise
+        if not isinstance(error, NoDevice):
+            warn_once(error)
+        return cpu
+    return FallbackBackend(gpu, cpu) if job.backend == "auto" else gpu

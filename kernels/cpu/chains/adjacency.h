@@ -30,7 +30,8 @@ class Adjacency {
 
   i32 vertices() const { return i32(starts_.size() - 1); }
   size_t pairs() const { return links_.size() / 2; }
-  u32 start(i32 u) const { return starts_[u]; }
+  std::span<const u32> starts() const { return starts_; }
+  std::span<const Mate> links() const { return links_.span(); }
   std::span<const Mate> row(i32 u) const {
     return {links_.data() + starts_[u], links_.data() + starts_[u + 1]};
   }

@@ -30,9 +30,14 @@ auto computed(int threads, Work&& work) {
   return result;
 }
 
-template <class T, class Row>
-auto view(const Row* rows, size_t count) {
-  return nb::ndarray<nb::numpy, const T, nb::ndim<2>>(rows, {count, sizeof(Row) / sizeof(T)});
+using Vacancy = std::optional<Vector<const double>>;
+
+void check_activities(const Adjacency& graph, Vector<const double> activities, Vacancy vacancy) {
+  require(activities.size() == graph.pairs(), "one activity a pair is needed");
+  require(all_within(span_of(activities), 0, kLargestActivity), "an activity is out of range");
+  if (!vacancy) return;
+  require(vacancy->size() == size_t(graph.vertices()), "one vacancy a vertex is needed");
+  require(all_within(span_of(*vacancy), 1 / kLargestActivity, 1), "a vacancy is out of range");
 }
 
 void bind_adjacency(nb::module_& module) {
@@ -46,6 +51,17 @@ void bind_adjacency(nb::module_& module) {
              nb::gil_scoped_release released;
              new (self) Adjacency(span_of(ends), vertices);
            })
+      .def_prop_ro("starts",
+                   [](const Adjacency& self) {
+                     return nb::ndarray<nb::numpy, const u32>(self.starts().data(),
+                                                              {self.starts().size()});
+                   })
+      .def_prop_ro("links",
+                   [](const Adjacency& self) {
+                     return nb::ndarray<nb::numpy, const i32>(self.links().data(),
+                                                              {self.links().size(), 2});
+                   })
+      .def("check_activities", check_activities, nb::arg("activities"), nb::arg("vacancy").none())
       .def("disjoint_balls", [](const Adjacency& self, Vector<const i32> starts,
                                 Vector<const i32> vertices, i32 radius) {
         Batch batch = self.disjoint_balls(vertex_sets(self, starts, vertices), radius);
@@ -55,30 +71,19 @@ void bind_adjacency(nb::module_& module) {
 }
 
 void bind_tables(nb::module_& module) {
+  module.attr("MEAN_FIELD_PASSES") = kMeanFieldPasses;
   nb::class_<Tables>(module, "Tables")
       .def(nb::init<std::shared_ptr<const Adjacency>>())
       .def(
           "set_activities",
-          [](Tables& self, Vector<const double> activities,
-             std::optional<Vector<const double>> vacancy, int threads) {
+          [](Tables& self, Vector<const double> activities, Vacancy vacancy, int threads) {
+            check_activities(self.graph(), activities, vacancy);
             std::span<const double> guess = vacancy ? span_of(*vacancy) : std::span<const double>();
-            require(activities.size() == self.graph().pairs(), "one activity a pair is needed");
-            require(all_within(span_of(activities), 0, kLargestActivity),
-                    "an activity is out of range");
-            require(!vacancy || guess.size() == size_t(self.graph().vertices()),
-                    "one vacancy a vertex is needed");
-            require(all_within(guess, 1 / kLargestActivity, 1), "a vacancy is out of range");
             run_native(threads, INFINITY, [&](Control& control) {
               self.set_activities(span_of(activities), guess, control);
             });
           },
-          nb::arg("activities"), nb::arg("vacancy").none(), nb::arg("threads"))
-      .def_prop_ro(
-          "sites",
-          [](Tables& self) { return view<u32>(self.model().sites, self.graph().vertices()); })
-      .def_prop_ro("arcs", [](Tables& self) {
-        return view<u32>(self.model().arcs, 2 * self.graph().pairs());
-      });
+          nb::arg("activities"), nb::arg("vacancy").none(), nb::arg("threads"));
 }
 
 void construct_chains(Chains* self, std::shared_ptr<const Tables> tables,

@@ -1,8 +1,9 @@
-// Turns activities into the tables that the chain reads. Both back ends use these very tables.
+// Builds the tables that the chain reads, on native threads.
 #pragma once
 
 #include <memory>
 
+#include "common/chain_tables.h"
 #include "cpu/chains/adjacency.h"
 #include "cpu/support/control.h"
 
@@ -24,14 +25,15 @@ class Tables {
   Model model() const { return {sites_.data(), arcs_.data(), activities_.data()}; }
 
  private:
-  double pull(i32 u, const std::vector<double>& vacancy) const;
-  std::vector<double> mean_field_vacancy(Control& control) const;
-  bool build(const std::vector<double>& vacancy, Control& control);
-  void shorten_worms(std::vector<double>& vacancy) const;
+  template <class Value>
+  std::vector<double> by_vertex(Control& control, Value&& value) const;
+  Rows rows(const std::vector<double>& vacancy) const;
+  // Returns each vertex's pull.
+  std::vector<double> build(const std::vector<double>& vacancy, Control& control);
 
   std::shared_ptr<const Adjacency> graph_;
   Buffer<Site> sites_;
-  Buffer<Arc> arcs_;  // a row keeps its place in the graph, so unused arcs follow the live ones
+  Buffer<Arc> arcs_;
   Buffer<double> activities_;
 };
 

@@ -1,0 +1,95 @@
+// From activities to the tables that the chain reads, one vertex at a time, for both back ends.
+// They compile it without fused multiply-adds, so their tables are equal bit for bit.
+//
+// Without a vacancy g from the caller, g starts at 1 and takes kMeanFieldPasses passes of
+// `mean_field`. If some row then pulls harder than kLargestPull, every g is replaced by
+// `shortened` and the rows are built again.
+#pragma once
+
+#include "common/chain.h"
+
+namespace gk {
+
+// A head goes on with at most these odds, so every worm ends soon at any activities.
+constexpr double kLargestPull = 4096;
+constexpr int kMeanFieldPasses = 10;
+
+GK_INLINE u32 to_threshold(double probability) {
+  double scaled = probability * 0x1p32;
+  scaled = scaled > 0 ? scaled : 0;
+  return u32(i64(scaled < 0x1p32 - 1 ? scaled : 0x1p32 - 1));
+}
+
+// Walker's alias method. The weights have mean 1, and each arc starts as its own alias.
+GK_INLINE void fill_aliases(Arc* row, u32 first, u32 degree, double* weights, u32* order) {
+  u32 light = 0, heavy = degree;
+  for (u32 i = 0; i < degree; i++) {
+    order[light] = order[heavy - 1] = i;
+    bool is_light = weights[i] < 1;
+    light += is_light, heavy -= !is_light;
+  }
+  // order[next, heavy) wait for an alias. A donor that runs low joins them, at their end.
+  for (u32 next = 0; next < heavy && heavy < degree; next++) {
+    u32 column = order[next], donor = order[heavy];
+    row[column].keep = to_threshold(weights[column]);
+    row[column].alias = first + donor;
+    weights[donor] -= 1 - weights[column];
+    heavy += weights[donor] < 1;
+  }
+}
+
+// The neighbors of u are links[starts[u]] up to links[starts[u + 1]].
+struct Rows {
+  const u32* starts;
+  const Mate* links;
+  const double* activities;
+  const double* vacancy;
+
+  // The odds that a head at u goes on.
+  GK_INLINE double pull(i32 u) const {
+    double sum = 0;
+    for (u32 i = starts[u]; i < starts[u + 1]; i++)
+      sum += activities[links[i].pair] * vacancy[links[i].vertex];
+    return sum;
+  }
+
+  // The square of u's next vacancy. Its root is a geometric mean with the old value, which damps
+  // the swing between high and low.
+  GK_INLINE double mean_field(i32 u) const { return vacancy[u] / (1 + pull(u)); }
+
+  // A vacancy for v so small that no neighbor's pull stays beyond the limit.
+  GK_INLINE double shortened(i32 v, const double* pulls) const {
+    double largest = kLargestPull;
+    for (u32 i = starts[v]; i < starts[v + 1]; i++)
+      if (activities[links[i].pair] > 0 && pulls[links[i].vertex] > largest)
+        largest = pulls[links[i].vertex];
+    return vacancy[v] / (largest / kLargestPull);
+  }
+
+  // Writes u's site and arcs, and returns its pull. A row keeps its place in the graph, so unused
+  // arcs follow the live ones. `weights` and `order` are work space, as long as the row.
+  GK_INLINE double build(i32 u, Site* sites, Arc* arcs, double* weights, u32* order) const {
+    u32 first = starts[u], end = starts[u + 1], degree = 0;
+    Arc* row = arcs + first;
+    double sum = 0, largest = 0;
+    for (u32 i = first; i < end; i++) {
+      Mate link = links[i];
+      double activity = activities[link.pair], weight = activity * vacancy[link.vertex];
+      row[degree] = Arc{link.vertex, link.pair, ~0u, first + degree};
+      weights[degree] = weight;
+      sum += weight, largest = weight > largest ? weight : largest;
+      degree += activity > 0;
+    }
+    u32 move = to_threshold(sum / (1 + sum));
+    sites[u] = Site{first, degree, move, to_threshold(vacancy[u])};
+
+    // The rounds on a simple graph give each row equal weights, which need no aliases.
+    if (move == 0 || largest * degree <= sum * (1 + 0x1p-36)) return sum;
+    double to_unit_mean = degree / sum;
+    for (u32 i = 0; i < degree; i++) weights[i] *= to_unit_mean;
+    fill_aliases(row, first, degree, weights, order);
+    return sum;
+  }
+};
+
+}  // namespace gk

@@ -1,0 +1,100 @@
+"""Builds CUDA source with the host compiler, and launches its kernels."""
+
+import ctypes
+import functools
+import hashlib
+import os
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+HERE = Path(__file__).parent
+CACHE = HERE.parents[1] / "build" / "simt"
+COMPILER = os.environ.get("CXX", "c++")
+
+# For each kind of build: the flags of the kernels, and those of the runner.
+BUILDS = {
+    "fast": (["-O2"], ["-DSIMT_RACES=0"]),
+    "races": (["-O1", "-fsanitize=thread"], ["-DSIMT_RACES=1"]),
+    "addresses": (
+        ["-O1", "-g", "-fsanitize=address,undefined", "-fsanitize-undefined-trap-on-error"],
+        ["-DSIMT_RACES=0", "-DSIMT_ADDRESSES"],
+    ),
+}
+_COMMON = ["-std=c++17", "-fPIC", "-ffp-contract=off", "-fno-strict-aliasing", f"-I{HERE}"]
+_KERNEL = re.compile(r'extern "C" __global__ void\s+(?:__launch_bounds__\((.*?)\)\s+)?(\w+)\(')
+
+
+class CompileError(Exception):
+    pass
+
+
+class KernelFault(AssertionError):
+    """A kernel did something whose result on a device is undefined."""
+
+
+def kernel_names(source):
+    return [name for _, name in _KERNEL.findall(source)]
+
+
+def _build(suffix, flags, source="", inputs=()):
+    """Run the compiler, unless an earlier run has left the same file."""
+    headers = [(HERE / name).read_text() for name in ("simt.h", "runner.h")]
+    digest = hashlib.sha256(repr((COMPILER, flags, source, inputs, headers)).encode())
+    target = CACHE / (digest.hexdigest()[:24] + suffix)
+    if not target.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=CACHE) as folder:
+            built = Path(folder) / target.name
+            files = inputs or ["-c", "-x", "c++", "-"]
+            done = subprocess.run(
+                [COMPILER, *flags, *files, "-o", built],
+                input=source,
+                capture_output=True,
+                text=True,
+                env={name: value for name, value in os.environ.items() if name != "LD_PRELOAD"},
+            )
+            if done.returncode:
+                raise CompileError(done.stderr)
+            built.replace(target)
+    return target
+
+
+class Library:
+    """The kernels of one source, in one kind of build."""
+
+    def __init__(self, source, build):
+        kernel_flags, runner_flags = BUILDS[build]
+        exports = ""
+        for bounds, name in _KERNEL.findall(source):
+            most = bounds.split(",")[0] or 1024
+            exports += f'SIMT_EXPORT({name}) extern "C" int most_{name}() {{ return {most}; }}\n'
+        text = f'#include "simt.h"\n{source}\nusing namespace gk;\n{exports}'
+        objects = [_build(".o", _COMMON + kernel_flags, text)]
+        for name in ("runner.cpp", "races.cpp"):
+            objects.append(
+                _build(".o", [*_COMMON, "-O2", *runner_flags], (HERE / name).read_text())
+            )
+        self._library = ctypes.PyDLL(_build(".so", ["-shared", "-Wl,-Bsymbolic"], inputs=objects))
+        self._library.simt_launch.restype = ctypes.c_char_p
+
+    def parameters(self, kernel):
+        """The types of a kernel's parameters, spelled as simt.h describes."""
+        text = ctypes.create_string_buffer(4096)
+        self._library[f"spell_{kernel}"](text)
+        return text.value.decode().split()
+
+    def most_threads(self, kernel):
+        return self._library[f"most_{kernel}"]()
+
+    def launch(self, kernel, words, blocks, threads, shared_bytes, seed, skipped):
+        """Each of `words` holds the bits of one argument."""
+        packed = (ctypes.c_uint64 * len(words))(*words)
+        call = self._library[f"call_{kernel}"]
+        geometry = (blocks, threads, shared_bytes)
+        if fault := self._library.simt_launch(call, packed, *geometry, seed, skipped):
+            raise KernelFault(f"{kernel}: {fault.decode()}")
+
+
+load = functools.cache(Library)

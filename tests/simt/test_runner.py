@@ -1,0 +1,101 @@
+"""The host's GPU runs sound kernels correctly, and catches unsound ones."""
+
+import numpy as np
+import pytest
+
+from tests.simt.library import KernelFault
+from tests.simt.stand_in import Gpu, Misuse
+
+SOURCE = """
+namespace gk {
+extern __shared__ unsigned shared_words[];
+
+extern "C" __global__ void __launch_bounds__(256) reverse(unsigned* values, int barrier) {
+  shared_words[threadIdx.x] = values[threadIdx.x];
+  if (barrier) __syncthreads();
+  values[threadIdx.x] = shared_words[blockDim.x - 1 - threadIdx.x];
+}
+
+extern "C" __global__ void count(unsigned* total, int atomic) {
+  if (atomic) atomicAdd(total, 1u); else *total += 1;
+}
+
+extern "C" __global__ void count_in_block(unsigned* totals, int clear) {
+  __shared__ unsigned total;
+  if (clear && threadIdx.x == 0) total = 0;
+  __syncthreads();
+  atomicAdd(&total, 1u);
+  __syncthreads();
+  if (threadIdx.x == 0) totals[blockIdx.x] = total;
+}
+
+extern "C" __global__ void vote(unsigned* values, int voters) {
+  if (int(threadIdx.x) >= voters) return;
+  unsigned odd = __ballot_sync(~0u, values[threadIdx.x] % 2);
+  values[threadIdx.x] = __popc(odd) + (odd & 3);
+}
+
+extern "C" __global__ void split(unsigned* values, int waiting) {
+  if (int(threadIdx.x) < waiting) __syncthreads();
+}
+}
+"""
+VALUES = np.arange(64, dtype=np.uint32)
+
+
+def run(build, name, values, option, blocks=1, threads=64):
+    cupy = Gpu(build).cupy
+    array = cupy.asarray(np.asarray(values, np.uint32))
+    kernel = cupy.RawModule(SOURCE).get_function(name)
+    kernel((blocks,), (threads,), (array, np.int32(option)), shared_mem=4 * threads)
+    return array.get().tolist()
+
+
+@pytest.mark.parametrize("build", ["fast", "races"])
+def test_sound_kernels_give_the_right_answers(build):
+    assert run(build, "reverse", VALUES, 1) == list(range(63, -1, -1))
+    assert run(build, "count", [0], 1, blocks=3) == [192]
+    assert run(build, "count_in_block", [0, 0, 0], 1, blocks=3) == [64, 64, 64]
+    assert run(build, "vote", VALUES, 64) == [16 + 2] * 64
+
+
+def test_shuffled_threads_expose_a_missing_barrier():
+    assert run("fast", "reverse", VALUES, 0) != list(range(63, -1, -1))
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "blocks", "threads", "fault"),
+    [
+        ("reverse", 0, 1, 64, "shared memory is read before|race between threads"),
+        ("count", 0, 1, 64, "race between threads"),
+        ("count", 0, 2, 1, "race between blocks"),
+        ("count_in_block", 0, 1, 64, "shared memory is read before it is written"),
+        ("vote", 40, 1, 64, "do not meet"),
+        ("split", 40, 1, 64, "do not meet"),
+    ],
+)
+def test_unsound_kernels_are_caught(name, option, blocks, threads, fault):
+    with pytest.raises(KernelFault, match=fault):
+        run("races", name, VALUES, option, blocks, threads)
+
+
+def test_the_stand_in_refuses_what_a_device_would_get_wrong():
+    cupy = Gpu().cupy
+    kernel = cupy.RawModule(SOURCE).get_function("reverse")
+    array, one = cupy.asarray(VALUES), np.int32(1)
+    for grid, block, args, shared, refusal in [
+        (1, 32, (VALUES, one), 128, "not a device array"),
+        (1, 32, (array[::2], one), 128, "strided view"),
+        (1, 32, (cupy.zeros(64, np.int32), one), 128, "holds int32, not uint32"),
+        (1, 32, (array, 1), 128, "is a int"),
+        (1, 32, (array, np.int64(1)), 128, "int64, not int32"),
+        (1, 32, (array,), 128, "takes 2 arguments"),
+        (0, 32, (array, one), 128, "grid of 0"),
+        (2**31, 32, (array, one), 128, "grid of"),
+        (1, 512, (array, one), 128, "block of 512"),
+        (1, 32, (array, one), 49 << 10, "shared memory"),
+    ]:
+        with pytest.raises(Misuse, match=refusal):
+            kernel((grid,), (block,), args, shared_mem=shared)
+    with pytest.raises(TypeError, match="Implicit conversion"):
+        np.asarray(array)
