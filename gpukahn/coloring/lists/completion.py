@@ -1,0 +1,81 @@
+"""Finishes a partial coloring from the lists, by ever stronger and dearer means."""
+
+import numpy as np
+
+from gpukahn.backends.lists import ListProblem
+from gpukahn.coloring.completion import complete
+from gpukahn.coloring.lists.bipartite import color_by_galvin
+from gpukahn.coloring.lists.obstacles import Crowding, Infeasible
+from gpukahn.coloring.lists.search import MOST_OPTIONS, search_components
+from gpukahn.job import Job
+
+# The filter gives each edge a list of its own, so lists that are shared could outgrow memory.
+_MOST_FILTERED = 100_000_000
+
+
+class ListCompletion:
+    """Holds the best coloring so far, so that it outlives a proof that none is complete."""
+
+    def __init__(self, problem: ListProblem, colors: np.ndarray, job: Job) -> None:
+        """Starts with first fit on the edges that have -1 in `colors`."""
+        self._problem, self._job = problem, job
+        self.colors = problem.first_fit(colors)
+
+    @property
+    def gaps(self) -> int:
+        return int(np.count_nonzero(self.colors < 0))
+
+    def polish(self) -> None:
+        """Recolor until no gap is left or the effort is spent. May raise Infeasible."""
+        for stage in self.walk, self._use_equal_lists, self._use_galvin, self.search:
+            if self.gaps:
+                stage()
+
+    def walk(self, effort: int = 1) -> None:
+        self._offer(self._walked(self._problem, self.colors, effort))
+
+    def search(self) -> None:
+        """Filter the lists, then search the small components and walk on in the large ones."""
+        problem, job = self._problem, self._job
+        options = int(problem.sizes.sum())
+        if job.expired():
+            return
+        if options > _MOST_FILTERED:
+            return self.walk(effort=20)
+        narrowed, shortage = problem.filtered(2 * options + 50 * MOST_OPTIONS, job.seconds_left())
+        if shortage:
+            raise Infeasible(shortage, filtered=True)
+        colors = narrowed.first_fit(np.where(narrowed.allows(self.colors), self.colors, -1))
+        colors = self._walked(narrowed, colors, effort=20 if options > MOST_OPTIONS else 1)
+        self._offer(colors)
+        if self.gaps:
+            # A filter that was cut short may have left clashes with the edges of one color.
+            self._offer(narrowed.first_fit(search_components(narrowed, colors, job)))
+
+    def _walked(self, problem: ListProblem, colors: np.ndarray, effort: int) -> np.ndarray:
+        edges = problem.num_edges
+        patience = effort * min(100 * edges, 50_000 + edges)
+        steps = 10 * patience + 100 * edges
+        return problem.walk(
+            colors, patience, steps, self._job.fresh_key(), self._job.seconds_left()
+        )
+
+    def _use_equal_lists(self) -> None:
+        """With one list for all, this is ordinary edge coloring, which has better tools."""
+        problem = self._problem
+        shared = problem.colors_in(np.arange(problem.num_edges))
+        if problem.sizes.min() < len(shared):
+            return
+        done = complete(problem.ends, problem.vertex_bound, self._job)
+        self._offer(np.append(shared, -1).astype(np.int32)[np.minimum(done.colors, len(shared))])
+        if done.lower_bound > len(shared):
+            inside = int(np.isin(problem.ends, done.witness).all(axis=1).sum())
+            raise Infeasible(Crowding(done.witness, inside, len(done.witness) // 2 * len(shared)))
+
+    def _use_galvin(self) -> None:
+        if (colors := color_by_galvin(self._problem, self._job)) is not None:
+            self._offer(colors)
+
+    def _offer(self, colors: np.ndarray) -> None:
+        if np.count_nonzero(colors < 0) <= self.gaps:
+            self.colors = colors

@@ -1,0 +1,65 @@
+"""The last resort of the completion: a tabu search on each component that still has a gap."""
+
+import numpy as np
+
+from gpukahn.backends.lists import ListProblem, search_cover
+from gpukahn.coloring.lists.bipartite import components
+from gpukahn.coloring.lists.obstacles import Crowding, Infeasible
+from gpukahn.job import Job
+
+# The search spells out every edge and color, at about 100 bytes each.
+MOST_OPTIONS = 4_000_000
+# Efforts count the options that are weighed. An attempt that has not succeeded after this many is
+# less likely to than a new one.
+_ATTEMPT_STEPS = 10_000_000
+_ATTEMPTS = 40
+
+
+def search_components(problem: ListProblem, colors: np.ndarray, job: Job) -> np.ndarray:
+    """Improve `colors`, up to the first component that resists. `problem` is filtered.
+
+    Raises Infeasible where counting shows that a component cannot be colored.
+    """
+    colors = colors.copy()
+    # The filter has struck an edge's only color from its neighbors, so it connects nothing.
+    undecided = np.flatnonzero(problem.sizes > 1)
+    ends = problem.ends[undecided]
+    labels = components(ends, problem.vertex_bound)[ends[:, 0]]
+    order = np.argsort(labels, kind="stable")
+    gapped = np.unique(labels[colors[undecided] < 0])
+    firsts, lasts = np.searchsorted(labels[order], [gapped, gapped + 1])
+    for first, last in zip(firsts, lasts, strict=True):
+        edges = undecided[order[first:last]]
+        if job.expired() or problem.sizes[edges].sum() > MOST_OPTIONS:
+            break
+        found = _search(problem.subset(edges), job)
+        if np.count_nonzero(found >= 0) > np.count_nonzero(colors[edges] >= 0):
+            colors[edges] = found
+        if found.min() < 0:
+            break
+    return colors
+
+
+def _search(part: ListProblem, job: Job) -> np.ndarray:
+    choices, palette = part.choices(), part.lists.palette
+    edges = np.repeat(np.arange(part.num_edges), part.sizes)
+    vertices, ends, degrees = np.unique(part.ends, return_inverse=True, return_counts=True)
+    keys = ends.reshape(-1, 2)[edges] * palette + choices[:, None]
+    slots, slots_of = np.unique(keys, return_inverse=True)
+    slot_vertices, slot_colors = np.divmod(slots, palette)
+
+    room = int((np.unique(slot_colors, return_counts=True)[1] // 2).sum())
+    if room < part.num_edges:
+        raise Infeasible(Crowding(vertices, part.num_edges, room), filtered=True)
+
+    is_tight = np.bincount(slot_vertices) == degrees
+    required = np.concatenate([np.ones(part.num_edges, bool), is_tight[slot_vertices]])
+    options = np.column_stack([edges, part.num_edges + slots_of.reshape(-1, 2)]).astype(np.int32)
+    count = len(options)
+    steps = max(min(2 * count**2, _ATTEMPT_STEPS), 100 * count)
+    attempts = int(np.clip(_ATTEMPTS * _ATTEMPT_STEPS // steps, 1, _ATTEMPTS))
+    key = job.fresh_key()
+    chosen = search_cover(options, required, attempts, steps, key, job.threads, job.seconds_left())
+    colors = np.full(part.num_edges, -1, np.int32)
+    colors[edges[chosen]] = choices[chosen]
+    return colors
