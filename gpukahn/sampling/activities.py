@@ -6,6 +6,7 @@ Every array has one entry for each pair. Targets are positive and sum to less th
 import numpy as np
 
 from gpukahn.backends.pairs import Pairs
+from gpukahn.backends.residual import bethe_formula
 
 
 def vertex_sums(pairs: Pairs, values: np.ndarray) -> np.ndarray:
@@ -14,11 +15,15 @@ def vertex_sums(pairs: Pairs, values: np.ndarray) -> np.ndarray:
     return np.bincount(u, values, pairs.vertex_bound) + np.bincount(v, values, pairs.vertex_bound)
 
 
-def bethe_activities(pairs: Pairs, targets: np.ndarray) -> np.ndarray:
-    """Activities whose marginals are `targets` on a forest, and near them on a sparse graph."""
-    free = 1 - vertex_sums(pairs, targets)
-    u, v = pairs.ends.T
-    return targets * (1 - targets) / (free[u] * free[v])
+def bethe_activities(
+    pairs: Pairs, targets: np.ndarray, vacancy: np.ndarray | None = None
+) -> np.ndarray:
+    """Activities whose marginals are `targets` on a forest, and near them on a sparse graph.
+
+    A caller that has `vacancy`, 1 less the targets' sum at each vertex, saves its computation.
+    """
+    vacancy = 1 - vertex_sums(pairs, targets) if vacancy is None else vacancy
+    return bethe_formula(pairs.ends, targets, vacancy)
 
 
 def max_entropy_step(

@@ -1,0 +1,132 @@
+"""The two kinds of chain, behind one interface."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from gpukahn.backends.chain_graph import ChainGraph
+from gpukahn.backends.pairs import Pairs
+from gpukahn.backends.protocol import Backend, Matchings
+from gpukahn.backends.sweeps import LANES, VectorChains
+from gpukahn.job import Job
+
+# Effort is counted in steps, each about one simple operation, and never by the clock.
+_STEPS_PER_PAIR = 0.3
+_STEPS_PER_WORM_ATTEMPT = 30
+_STEPS_BETWEEN_POLLS = 2e8
+# The most state that chains hold at once, unless a single block needs more.
+_STATE_BYTES = 1 << 26
+
+
+class Ensemble(Protocol):
+    """Independent chains on one graph."""
+
+    def set_activities(self, activities: np.ndarray) -> None:
+        """The matchings stay as they are."""
+
+    def run(self, sweeps: int) -> bool:
+        """False if the time limit cut the run short."""
+
+    def sizes(self) -> np.ndarray:
+        """The number of pairs in each chain."""
+
+    def pair_counts(self) -> np.ndarray:
+        """The number of chains that hold each pair."""
+
+    def remember(self) -> None: ...
+
+    def kept_counts(self) -> np.ndarray:
+        """The number of chains that hold each pair now, and held it at `remember`."""
+
+    def matchings(self) -> Matchings: ...
+
+
+class WormChains:
+    """`count` of a back end's rejection-free chains, which start empty. Fulfills `Ensemble`."""
+
+    def __init__(
+        self, backend: Backend, graph: ChainGraph, activities: np.ndarray, count: int, job: Job
+    ) -> None:
+        self._job = job
+        self._num_pairs = len(activities)
+        sweep = count * graph.vertex_bound * _STEPS_PER_WORM_ATTEMPT
+        self._sweeps_between_polls = math.ceil(_STEPS_BETWEEN_POLLS / sweep)
+        self._chains = backend.chains(graph)
+        self._chains.set_activities(activities)
+        self._chains.reset(count)
+
+    def set_activities(self, activities: np.ndarray) -> None:
+        self._chains.set_activities(activities)
+
+    def run(self, sweeps: int) -> bool:
+        for done in range(0, sweeps, self._sweeps_between_polls):
+            if done and self._job.expired():
+                return False
+            self._chains.run(min(self._sweeps_between_polls, sweeps - done), self._job.fresh_key())
+        return True
+
+    def sizes(self) -> np.ndarray:
+        return self._chains.sizes()
+
+    def pair_counts(self) -> np.ndarray:
+        return self._chains.pair_counts()
+
+    def remember(self) -> None:
+        self._remembered = self._entries()
+
+    def kept_counts(self) -> np.ndarray:
+        kept = np.intersect1d(self._remembered, self._entries(), assume_unique=True)
+        return np.bincount(kept % self._num_pairs, minlength=self._num_pairs)
+
+    def matchings(self) -> Matchings:
+        return self._chains.matchings()
+
+    def _entries(self) -> np.ndarray:
+        """One number for each pair of each chain."""
+        starts, pairs = self.matchings()
+        return np.repeat(np.arange(len(starts) - 1) * self._num_pairs, np.diff(starts)) + pairs
+
+
+@dataclass(frozen=True)
+class ChainKind:
+    """One kind of chain on one graph, with what it costs."""
+
+    name: str
+    pairs: Pairs
+    #: Takes the activities and the number of chains.
+    start: Callable[[np.ndarray, int], Ensemble]
+    #: Of one sweep of one chain.
+    steps: float
+    state_bytes: float
+    #: Chains come in multiples of this.
+    grain: int
+
+    def rounded(self, chains: float) -> int:
+        """The number of chains nearest to `chains` that may run at once."""
+        most = max(1, min(_STATE_BYTES / self.state_bytes, 1 << 18) // self.grain)
+        return self.grain * int(min(max(1, math.ceil(chains / self.grain)), most))
+
+
+def vector_kind(pairs: Pairs, job: Job) -> ChainKind:
+    lines = len(pairs.ends) + pairs.vertex_bound
+
+    def start(activities: np.ndarray, count: int) -> Ensemble:
+        return VectorChains(pairs, activities, count, job)
+
+    return ChainKind("vector", pairs, start, _STEPS_PER_PAIR * len(pairs.ends), lines / 8, LANES)
+
+
+def worm_kind(pairs: Pairs, backend: Backend, job: Job) -> ChainKind:
+    @functools.cache
+    def graph() -> ChainGraph:
+        return ChainGraph(pairs.ends, pairs.vertex_bound)
+
+    def start(activities: np.ndarray, count: int) -> Ensemble:
+        return WormChains(backend, graph(), activities, count, job)
+
+    vertices = pairs.vertex_bound
+    return ChainKind("worm", pairs, start, _STEPS_PER_WORM_ATTEMPT * vertices, 8 * vertices, 32)

@@ -1,0 +1,163 @@
+"""Chooses how to sample a law: which chain and for how long, or no chain at all."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpukahn import options
+from gpukahn.backends.frontier import MOST_NODES, ExactLaw, diagram_of
+from gpukahn.backends.pairs import Pairs
+from gpukahn.backends.selection import select_backend
+from gpukahn.errors import InputError
+from gpukahn.job import Job
+from gpukahn.sampling.convergence import diagnose, group_size, warn
+from gpukahn.sampling.ensembles import ChainKind, Ensemble, vector_kind, worm_kind
+
+METHODS = ("auto", "vector", "worm", "exact")
+# Above this activity a chain can be caught for long, so the exact method comes first.
+_STEEP_ACTIVITY = 100
+# Above this one, holes are so rare that worms are faster than the vector path.
+_WORM_ACTIVITY = 1000
+# The exact method also comes first where chains would take this many steps.
+_LONG_RUN = 3e9
+# Runs are this many lags long. What the diagnostic is too coarse to see shrinks by the cube.
+_LAGS_PER_RUN = 3
+#: The length of a run at moderate activities, for estimates of effort.
+USUAL_SWEEPS = 24
+# The diagnostic gives up after these steps, but not before this lag.
+_PATIENCE, _LAG_ALWAYS_TRIED = 1e10, 256
+_LONGEST_LAG = 1 << 16
+_MOST_VECTOR_STATE = 1 << 20
+
+_log = logging.getLogger("gpukahn.sampling")
+
+
+def no_others(function: Callable[..., Any], others: dict[str, Any]) -> None:
+    known = [name for name in function.__annotations__ if name not in ("others", "return")]
+    options.no_others(function.__name__, others, known)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked options that the sampler's functions share."""
+
+    method: str
+    sweeps: int | None
+    job: Job
+
+    @classmethod
+    def of(cls, method: Any, sweeps: Any, job: Job) -> "Settings":
+        if sweeps is not None:
+            sweeps = options.whole_number("sweeps", sweeps, least=1)
+            if sweeps >= 1 << 40:
+                raise InputError(f"sweeps={sweeps} would never end; give a smaller number")
+        return cls(options.one_of("method", method, METHODS), sweeps, job)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A kind of chain, and how long to run it from the empty matching."""
+
+    kind: ChainKind
+    sweeps: int
+    #: After this many sweeps more, a chain is as good as independent of what it was.
+    lag: int
+    #: What the diagnostic still saw, or None if it passed.
+    fault: str | None
+
+    def start(self, activities: np.ndarray, chains: int) -> tuple[Ensemble, bool]:
+        """Chains that have run their length, and False if the time limit cut them short."""
+        ensemble = self.kind.start(activities, chains)
+        return ensemble, ensemble.run(self.sweeps)
+
+    def warn_if_unmixed(self) -> None:
+        if self.fault:
+            warn(
+                f"the {self.kind.name} chains have not converged at a lag of {self.lag:,} sweeps "
+                f"({self.fault}), so the result may be biased; lower the activities, or allow "
+                f"more time with a larger run length, such as sweeps={8 * self.lag}"
+            )
+
+
+def chain_kinds(pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings) -> list[ChainKind]:
+    """The chains worth trying, the most promising first."""
+    job, vector = settings.job, vector_kind(pairs, settings.job)
+    if settings.method == "vector" and job.backend == "auto":
+        return [vector]
+    # A GPU has to beat the faster of the CPU's chains. A hop of a worm is about 30 steps.
+    steps = min(vector.steps, 30 * pairs.vertex_bound) * USUAL_SWEEPS * samples
+    backend = select_backend(job, steps / 30)
+    worm = worm_kind(pairs, backend, job)
+    if settings.method == "vector":
+        if not backend.has_sweeps:
+            raise InputError(
+                f"method='vector' runs only on the CPU, not with backend={job.backend!r}; "
+                "use method='auto' or backend='cpu'"
+            )
+        return [vector]
+    if settings.method == "worm" or not backend.has_sweeps or not len(pairs.ends):
+        return [worm]
+
+    def effort(kind: ChainKind) -> float:
+        return kind.steps * (2 * kind.grain + max(samples, kind.grain))
+
+    if effort(worm) < effort(vector) or vector.state_bytes > _MOST_VECTOR_STATE:
+        return [worm]
+    return [worm, vector] if activities.max() > _WORM_ACTIVITY else [vector, worm]
+
+
+def choose(
+    pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings
+) -> ExactLaw | Run:
+    """The way to get about `samples` independent samples, or what they would tell."""
+    steep = activities.max(initial=0) > _STEEP_ACTIVITY
+    kinds = chain_kinds(pairs, activities, samples, settings)
+    may_be_exact = settings.method == "auto" and settings.sweeps is None
+    long = kinds[0].steps * USUAL_SWEEPS * samples > _LONG_RUN
+    if settings.method == "exact" or not len(activities) or (may_be_exact and (steep or long)):
+        if exact := _exact(pairs, activities):
+            return exact
+        if settings.method == "exact":
+            raise too_wide()
+        may_be_exact = False
+
+    runs = []
+    for kind in kinds:
+        runs.append(_tested_run(kind, activities, samples, settings))
+        if not runs[-1].fault or settings.job.expired():
+            break
+    run = runs[0] if runs[-1].fault else runs[-1]
+    if run.fault and may_be_exact and (exact := _exact(pairs, activities)):
+        return exact
+    _log.info("sampling with %s chains of %d sweeps", run.kind.name, run.sweeps)
+    return run
+
+
+def too_wide() -> InputError:
+    return InputError(
+        f"this graph is too wide for method='exact', whose table would pass {MOST_NODES:,} "
+        "entries; use method='auto'"
+    )
+
+
+def _exact(pairs: Pairs, activities: np.ndarray) -> ExactLaw | None:
+    if (diagram := diagram_of(pairs)) is None:
+        return None
+    _log.info("sampling exactly, without chains")
+    return ExactLaw(diagram, activities)
+
+
+def _tested_run(kind: ChainKind, activities: np.ndarray, samples: float, settings: Settings) -> Run:
+    chains = group_size(kind, samples)
+    affordable = _PATIENCE / (4 * chains * kind.steps)
+    longest = settings.sweeps or min(max(affordable, _LAG_ALWAYS_TRIED), _LONGEST_LAG)
+    lag, fault = diagnose(kind, activities, chains, longest, settings.job)
+    sweeps = _LAGS_PER_RUN * lag
+    if fault:
+        # No length is known to be enough, so the effort is bounded instead.
+        affordable = _PATIENCE / (max(samples, kind.grain) * kind.steps)
+        sweeps = int(min(sweeps, max(affordable, USUAL_SWEEPS)))
+    return Run(kind, settings.sweeps or sweeps, lag, fault)

@@ -1,0 +1,57 @@
+#include "cpu/rows/rows.h"
+
+#include <bit>
+#include <stdexcept>
+
+#include "common/random.h"
+#include "cpu/support/parallel.h"
+
+namespace gk {
+namespace {
+
+int32_t draw_row(const RowTable& table, int32_t pair, Random& random) {
+  if (size_t(pair) >= table.first.size() - 1) throw std::invalid_argument("a pair is out of range");
+  int32_t first = table.first[pair], end = table.first[pair + 1];
+  if (end == first + 1) return table.rows[first];
+  const double* bounds = table.cumulative.data();
+  double point = bounds[first] + random.unit() * (bounds[end] - bounds[first]);
+  return table.rows[std::upper_bound(bounds + first + 1, bounds + end, point) - bounds - 1];
+}
+
+// `marks` has a clear bit for each row, before and after.
+void sort_distinct(std::span<int32_t> rows, std::vector<u64>& marks) {
+  if (marks.size() > 16 * rows.size()) return void(std::ranges::sort(rows));
+  for (int32_t row : rows) marks[row / 64] |= u64(1) << row % 64;
+  int32_t* next = rows.data();
+  for (size_t word = 0; word < marks.size(); word++)
+    for (u64& bits = marks[word]; bits; bits &= bits - 1)
+      *next++ = int32_t(64 * word) + std::countr_zero(bits);
+}
+
+}  // namespace
+
+void choose_rows(const RowTable& table, std::span<const int64_t> starts,
+                 std::span<const int32_t> pairs, u64 key, int32_t* indices, int32_t* ones,
+                 Control& control) {
+  size_t count = starts.size() - 1;
+  // A task fills whole huge pages, so that threads do not wait on one another's page faults.
+  size_t per_task = 1 + size_t(double(count) * 0x1p19 / double(pairs.size() + count + 1));
+  parallel_ranges(control, control.threads(), count, per_task, [&](size_t begin, size_t end, int) {
+    std::vector<u64> marks(table.row_bound / 64 + 1);
+    for (size_t matching = begin; matching < end; matching++) {
+      Random random(subkey(key, matching));
+      int32_t previous = -1;
+      bool ascending = true;
+      for (int64_t entry = starts[matching]; entry < starts[matching + 1]; entry++) {
+        int32_t row = indices[entry] = draw_row(table, pairs[entry], random);
+        ascending &= previous < row;
+        previous = row;
+      }
+      if (!ascending)
+        sort_distinct({indices + starts[matching], indices + starts[matching + 1]}, marks);
+    }
+    std::fill(ones + starts[begin], ones + starts[end], 1);
+  });
+}
+
+}  // namespace gk

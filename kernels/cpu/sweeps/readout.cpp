@@ -1,0 +1,109 @@
+// From one line a pair to what callers want: figures for each chain, or for each pair.
+#include <bit>
+#include <numeric>
+
+#include "cpu/support/parallel.h"
+#include "cpu/sweeps/sweeps.h"
+
+namespace gk {
+namespace {
+
+// Adds to totals[c] the number of `lines` whose lane c is set.
+template <class Bits>
+GK_INLINE void count_lanes(std::span<const Line> lines, int64_t* totals) {
+  // Each byte counts one lane, and is emptied before it can overflow.
+  for (size_t begin = 0; begin < lines.size(); begin += 255) {
+    auto part = lines.subspan(begin, std::min<size_t>(255, lines.size() - begin));
+    for (int bit = 0; bit < 8; bit++) {
+      Bits bytes{};
+      for (const Line& line : part) bytes = bytes + (Bits::load(line) >> bit & 0x0101010101010101);
+      Line sums;
+      bytes.store(sums);
+      for (int byte = 0; byte < kLanes / 8; byte++)
+        totals[8 * byte + bit] += sums.words[byte / 8] >> byte % 8 * 8 & 255;
+    }
+  }
+}
+
+// Transposes the 64 × 64 bits that each word position of `tile` holds.
+template <class Bits>
+GK_INLINE void transpose(Line (&tile)[64]) {
+  u64 mask = 0xffffffff;
+  for (int half = 32; half; half /= 2, mask ^= mask << half) {
+    for (int row = 0; row < 64; row = (row + half + 1) & ~half) {
+      Bits upper = Bits::load(tile[row]), lower = Bits::load(tile[row + half]);
+      Bits swapped = (upper >> half ^ lower) & mask;
+      (upper ^ swapped << half).store(tile[row]);
+      (lower ^ swapped).store(tile[row + half]);
+    }
+  }
+}
+
+Line first_lanes(size_t count) {
+  Line line{};
+  for (size_t lane = 0; lane < count; lane++) line.words[lane / 64] |= u64(1) << lane % 64;
+  return line;
+}
+
+}  // namespace
+
+Buffer<int64_t> Blocks::sizes(Control& control) const {
+  Buffer<int64_t> sizes(chains_);
+  int workers = workers_for(control, double(blocks() * vertices_));
+  parallel_for(control, workers, blocks(), [&](size_t block, int) {
+    int64_t ends[kLanes] = {};
+    with_width(width_, [&]<class Bits>() { count_lanes<Bits>({covered(block), vertices_}, ends); });
+    for (size_t lane = 0; lane < lanes_in(block); lane++)
+      sizes[block * kLanes + lane] = ends[lane] / 2;
+  });
+  return sizes;
+}
+
+Buffer<int64_t> Blocks::shared_counts(const Blocks& other, Control& control) const {
+  Buffer<int64_t> counts(pairs_, 0);
+  const Line full = first_lanes(kLanes), last = first_lanes(lanes_in(blocks() - 1));
+  int workers = workers_for(control, double(blocks() * pairs_));
+  parallel_ranges(control, workers, pairs_, 256, [&](size_t begin, size_t end, int) {
+    with_width(width_, [&]<class Bits>() {
+      for (size_t block = 0; block < blocks(); block++) {
+        const Line *mine = matched(block), *theirs = other.matched(block);
+        const Line& used = block + 1 < blocks() ? full : last;
+        for (size_t pair = begin; pair < end; pair++) {
+          int count = 0;
+          for (int i = 0; i < kWords; i++)
+            count += std::popcount(mine[pair].words[i] & theirs[pair].words[i] & used.words[i]);
+          counts[pair] += count;
+        }
+      }
+    });
+  });
+  return counts;
+}
+
+Blocks::Lists Blocks::lists(Control& control) const {
+  Lists lists{Buffer<int64_t>(chains_ + 1, 0), {}};
+  Buffer<int64_t> lengths = sizes(control);
+  std::partial_sum(lengths.begin(), lengths.end(), lists.starts.begin() + 1);
+  lists.pairs = Buffer<int32_t>(size_t(lists.starts[chains_]));
+
+  int workers = workers_for(control, double(lists.pairs.size()));
+  parallel_for(control, workers, blocks(), [&](size_t block, int) {
+    with_width(width_, [&]<class Bits>() {
+      const size_t lanes = lanes_in(block);
+      int32_t* next[kLanes];
+      for (size_t lane = 0; lane < lanes; lane++)
+        next[lane] = lists.pairs.data() + lists.starts[block * kLanes + lane];
+      for (size_t first = 0; first < pairs_; first += 64) {
+        Line tile[64] = {};
+        std::copy_n(matched(block) + first, std::min<size_t>(64, pairs_ - first), tile);
+        transpose<Bits>(tile);
+        for (size_t lane = 0; lane < lanes; lane++)
+          for (u64 held = tile[lane % 64].words[lane / 64]; held; held &= held - 1)
+            *next[lane]++ = int32_t(first) + std::countr_zero(held);
+      }
+    });
+  });
+  return lists;
+}
+
+}  // namespace gk
