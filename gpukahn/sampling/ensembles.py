@@ -16,7 +16,8 @@ from gpukahn.job import Job
 
 # Effort is counted in steps, each about one simple operation, and never by the clock.
 _STEPS_PER_PAIR = 0.3
-_STEPS_PER_WORM_ATTEMPT = 30
+#: A sweep of the worm chain takes about one hop for each vertex.
+STEPS_PER_HOP = 30
 _STEPS_BETWEEN_POLLS = 2e8
 # The most state that chains hold at once, unless a single block needs more.
 _STATE_BYTES = 1 << 26
@@ -53,7 +54,7 @@ class WormChains:
     ) -> None:
         self._job = job
         self._num_pairs = len(activities)
-        sweep = count * graph.vertex_bound * _STEPS_PER_WORM_ATTEMPT
+        sweep = count * graph.vertex_bound * STEPS_PER_HOP
         self._sweeps_between_polls = math.ceil(_STEPS_BETWEEN_POLLS / sweep)
         self._chains = backend.chains(graph)
         self._chains.set_activities(activities)
@@ -129,4 +130,4 @@ def worm_kind(pairs: Pairs, backend: Backend, job: Job) -> ChainKind:
         return WormChains(backend, graph(), activities, count, job)
 
     vertices = pairs.vertex_bound
-    return ChainKind("worm", pairs, start, _STEPS_PER_WORM_ATTEMPT * vertices, 8 * vertices, 32)
+    return ChainKind("worm", pairs, start, STEPS_PER_HOP * vertices, 8 * vertices, 32)

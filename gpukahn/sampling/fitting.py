@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpukahn.backends.frontier import MOST_NODES, Diagram, ExactLaw, diagram_of
+from gpukahn.backends.frontier import Diagram, ExactLaw, diagram_of
 from gpukahn.backends.pairs import Pairs
 from gpukahn.errors import InputError
 from gpukahn.graph.adapters import as_multigraph
@@ -25,10 +25,10 @@ from gpukahn.sampling.methods import (
     USUAL_SWEEPS,
     Run,
     Settings,
+    allowed_diagram,
     chain_kinds,
     choose,
     no_others,
-    too_wide,
 )
 
 # A fit is accepted when every measured error, plus this many standard errors, is within tolerance.
@@ -38,8 +38,8 @@ _FIRST_SAMPLES = 2048
 _PATIENCE, _SAMPLES_ALWAYS_TRIED = 6e10, 4e6
 _MOST_STEPS_AT_ONE_SIZE = 25
 _MOMENTUM = 0.7
-# What a node of the diagram costs over a whole exact fit.
-_STEPS_PER_NODE = 1000
+# What a node of the diagram costs over a whole exact fit, and how many are always worth it.
+_STEPS_PER_NODE, _NODES_ALWAYS_TRIED = 1000, 1 << 14
 
 
 def fit_activities(
@@ -136,13 +136,8 @@ def _fit(
     if not len(targets):
         return activities
 
-    diagram = None
-    if settings.method == "exact":
-        if (diagram := diagram_of(pairs)) is None:
-            raise too_wide()
-    elif settings.method == "auto" and settings.sweeps is None:
-        affordable = max(samples, _FIRST_SAMPLES) * USUAL_SWEEPS * kind.steps / _STEPS_PER_NODE
-        diagram = diagram_of(pairs, int(min(max(affordable, 1 << 14), MOST_NODES)))
+    affordable = max(samples, _FIRST_SAMPLES) * USUAL_SWEEPS * kind.steps / _STEPS_PER_NODE
+    diagram = allowed_diagram(pairs, settings, max(affordable, _NODES_ALWAYS_TRIED))
     if diagram is None:
         activities, settled = _descend_by_sampling(pairs, activities, targets, tolerances, settings)
         if settled or (diagram := diagram_of(pairs)) is None:

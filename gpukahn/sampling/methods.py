@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from gpukahn import options
-from gpukahn.backends.frontier import MOST_NODES, ExactLaw, diagram_of
+from gpukahn.backends.frontier import MOST_NODES, Diagram, ExactLaw, diagram_of
 from gpukahn.backends.pairs import Pairs
 from gpukahn.backends.selection import select_backend
 from gpukahn.errors import InputError
 from gpukahn.job import Job
 from gpukahn.sampling.convergence import diagnose, group_size, warn
-from gpukahn.sampling.ensembles import ChainKind, Ensemble, vector_kind, worm_kind
+from gpukahn.sampling.ensembles import STEPS_PER_HOP, ChainKind, Ensemble, vector_kind, worm_kind
 
 METHODS = ("auto", "vector", "worm", "exact")
 # Above this activity a chain can be caught for long, so the exact method comes first.
@@ -82,14 +82,16 @@ class Run:
             )
 
 
-def chain_kinds(pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings) -> list[ChainKind]:
+def chain_kinds(
+    pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings
+) -> list[ChainKind]:
     """The chains worth trying, the most promising first."""
     job, vector = settings.job, vector_kind(pairs, settings.job)
     if settings.method == "vector" and job.backend == "auto":
         return [vector]
-    # A GPU has to beat the faster of the CPU's chains. A hop of a worm is about 30 steps.
-    steps = min(vector.steps, 30 * pairs.vertex_bound) * USUAL_SWEEPS * samples
-    backend = select_backend(job, steps / 30)
+    # A GPU has to beat the faster of the CPU's chains.
+    hops = min(vector.steps / STEPS_PER_HOP, pairs.vertex_bound) * USUAL_SWEEPS * samples
+    backend = select_backend(job, hops)
     worm = worm_kind(pairs, backend, job)
     if settings.method == "vector":
         if not backend.has_sweeps:
@@ -110,19 +112,18 @@ def chain_kinds(pairs: Pairs, activities: np.ndarray, samples: float, settings: 
 
 
 def choose(
-    pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings
+    pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings, *, drawn: bool = False
 ) -> ExactLaw | Run:
-    """The way to get about `samples` independent samples, or what they would tell."""
-    steep = activities.max(initial=0) > _STEEP_ACTIVITY
+    """The way to learn what `samples` independent samples tell, or to have them `drawn`."""
     kinds = chain_kinds(pairs, activities, samples, settings)
-    may_be_exact = settings.method == "auto" and settings.sweeps is None
-    long = kinds[0].steps * USUAL_SWEEPS * samples > _LONG_RUN
-    if settings.method == "exact" or not len(activities) or (may_be_exact and (steep or long)):
-        if exact := _exact(pairs, activities):
-            return exact
-        if settings.method == "exact":
-            raise too_wide()
-        may_be_exact = False
+    steep = activities.max(initial=0) > _STEEP_ACTIVITY
+    # The exact method draws no faster than the chains, but its estimates need no samples.
+    long = not drawn and kinds[0].steps * USUAL_SWEEPS * samples > _LONG_RUN
+    exact_first = steep or long or settings.method == "exact"
+    if exact_first and (diagram := allowed_diagram(pairs, settings)):
+        return _exact(diagram, activities)
+    if not len(activities):
+        return _exact(_required_diagram(pairs), activities)
 
     runs = []
     for kind in kinds:
@@ -130,22 +131,33 @@ def choose(
         if not runs[-1].fault or settings.job.expired():
             break
     run = runs[0] if runs[-1].fault else runs[-1]
-    if run.fault and may_be_exact and (exact := _exact(pairs, activities)):
-        return exact
+    if run.fault and not exact_first and (diagram := allowed_diagram(pairs, settings)):
+        return _exact(diagram, activities)
     _log.info("sampling with %s chains of %d sweeps", run.kind.name, run.sweeps)
     return run
 
 
-def too_wide() -> InputError:
-    return InputError(
-        f"this graph is too wide for method='exact', whose table would pass {MOST_NODES:,} "
-        "entries; use method='auto'"
-    )
-
-
-def _exact(pairs: Pairs, activities: np.ndarray) -> ExactLaw | None:
-    if (diagram := diagram_of(pairs)) is None:
+def allowed_diagram(
+    pairs: Pairs, settings: Settings, most_nodes: float = MOST_NODES
+) -> Diagram | None:
+    """What the exact method needs, if the settings permit it and the graph is narrow enough."""
+    if settings.method == "exact":
+        return _required_diagram(pairs)
+    if settings.method != "auto" or settings.sweeps is not None:
         return None
+    return diagram_of(pairs, int(min(most_nodes, MOST_NODES)), settings.job.seconds_left() / 4)
+
+
+def _required_diagram(pairs: Pairs) -> Diagram:
+    if (diagram := diagram_of(pairs)) is None:
+        raise InputError(
+            f"this graph is too wide for method='exact', whose table would pass {MOST_NODES:,} "
+            "entries; use method='auto'"
+        )
+    return diagram
+
+
+def _exact(diagram: Diagram, activities: np.ndarray) -> ExactLaw:
     _log.info("sampling exactly, without chains")
     return ExactLaw(diagram, activities)
 

@@ -181,7 +181,7 @@ class _Drawer:
         self._law, self._samples = law, samples
         self._size_bound = _size_bound(law)
         self._chooser = RowChooser(law.rows, law.pair_of, law.shares, law.graph.num_rows)
-        self._source = choose(law.pairs, law.weights, samples, settings)
+        self._source = choose(law.pairs, law.weights, samples, settings, drawn=True)
         self._part = max(1, int(_ENTRIES_PER_PART / (self._size_bound + 4)))
         self.grain = 1
         if not isinstance(self._source, ExactLaw):

@@ -3,21 +3,18 @@ import pytest
 
 from gpukahn.backends.pairs import Pairs
 from gpukahn.sampling.activities import bethe_activities, max_entropy_step
-from tests import oracles
+from tests.sampling.cases import true_marginals
 
 
 def as_pairs(edges):
     return Pairs(np.array(edges, np.int32), np.ones(len(edges), np.int64), np.max(edges) + 1)
 
 
-def marginals(edges, activities):
-    law = oracles.hard_core_law(edges, activities)
-    return np.array([sum(p for rows, p in law.items() if e in rows) for e in range(len(edges))])
-
-
 def test_the_bethe_formula_is_exact_on_a_tree():
     edges, targets = [(0, 1), (1, 2), (1, 3), (3, 4)], np.array([0.1, 0.5, 0.3, 0.65])
-    assert marginals(edges, bethe_activities(as_pairs(edges), targets)) == pytest.approx(targets)
+    assert true_marginals(edges, bethe_activities(as_pairs(edges), targets)) == pytest.approx(
+        targets
+    )
 
 
 @pytest.mark.parametrize(
@@ -30,7 +27,7 @@ def test_the_bethe_formula_is_exact_on_a_tree():
 def test_steps_correct_the_bethe_start_on_cycles(edges, targets):
     pairs, targets = as_pairs(edges), np.array(targets)
     activities = bethe_activities(pairs, targets)
-    assert np.abs(marginals(edges, activities) - targets).max() > 0.01
+    assert np.abs(true_marginals(edges, activities) - targets).max() > 0.01
     for _ in range(200):
-        activities = max_entropy_step(pairs, activities, targets, marginals(edges, activities))
-    assert marginals(edges, activities) == pytest.approx(targets, abs=1e-4)
+        activities = max_entropy_step(pairs, activities, targets, true_marginals(edges, activities))
+    assert true_marginals(edges, activities) == pytest.approx(targets, abs=1e-4)

@@ -9,11 +9,11 @@ using namespace gk;
 
 NB_MODULE(_frontier, module) {
   nb::class_<Diagram>(module, "Diagram");
-  module.def("build_diagram", [](Ends ends, int32_t vertices, int32_t most_nodes) {
+  module.def("build_diagram", [](Ends ends, int32_t vertices, int32_t most_nodes, double seconds) {
     require(most_nodes >= 0, "the number of nodes is negative");
     require_below(span_of(ends), vertices, "a vertex is out of range");
     std::optional<Diagram> diagram;
-    run_native(1, INFINITY, [&](Control& control) {
+    run_native(1, seconds, [&](Control& control) {
       diagram = build_diagram(span_of(ends), vertices, size_t(most_nodes), control);
     });
     return diagram;

@@ -33,6 +33,8 @@ class Level {
 
 // Many subsets of a frontier never occur, so an order's cost may overstate the size this much.
 constexpr double kCostPerNode = 32;
+// This many nodes take too little time for the time limit to matter.
+constexpr size_t kAlwaysBuilt = 1 << 16;
 
 }  // namespace
 
@@ -65,7 +67,7 @@ std::optional<Diagram> build_diagram(std::span<const int32_t> ends, int32_t vert
                                state & touched ? -1 : next.place_of((state | touched) & ~leaving)});
     diagram.first_node.push_back(diagram.nodes.size());
     states.swap(next.states);
-    control.check_interrupt();
+    if (diagram.nodes.size() > kAlwaysBuilt && control.expired()) return {};
   }
   return diagram;
 }

@@ -29,7 +29,7 @@ struct Diagram {
   }
 };
 
-// Nothing if the diagram would have more than `most_nodes` nodes.
+// Nothing if the diagram would have more than `most_nodes` nodes, or the time limit passes.
 std::optional<Diagram> build_diagram(std::span<const int32_t> ends, int32_t vertices,
                                      size_t most_nodes, Control& control);
 
