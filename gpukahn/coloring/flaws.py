@@ -5,9 +5,14 @@ import math
 import numpy as np
 
 from gpukahn.backends.chain_graph import VertexSets
+from gpukahn.backends.pairs import Pairs
 from gpukahn.backends.protocol import Chains
-from gpukahn.coloring.tight_sets import TightSets, no_set_fits
+from gpukahn.coloring.tight_sets import TightSets
 from gpukahn.job import Job
+
+# The oracle is asked only for sets this much denser than all known ones. Every vertex then has some
+# slack, which usually settles the question without a cut.
+INDEX_TOLERANCE = 1
 
 
 class VertexFlaws:
@@ -31,15 +36,15 @@ class OddSetFlaws:
     def __init__(
         self,
         chains: Chains,
-        counts: np.ndarray,
+        pairs: Pairs,
         tight: TightSets,
         vertex_flaws: VertexFlaws,
         limit: float,
         job: Job,
     ) -> None:
-        self._chains, self._counts, self._tight = chains, counts, tight
+        self._chains, self._pairs, self._tight = chains, pairs, tight
         self._vertex_flaws, self._limit, self._job = vertex_flaws, limit, job
-        #: ⌈χ*⌉ of what the matchings leave, once `present` has found no flaw.
+        #: ⌈χ*⌉ of what the matchings leave, within the tolerance, once `present` has found no flaw.
         self.index = 0
 
     @property
@@ -48,15 +53,19 @@ class OddSetFlaws:
         return max(self._limit, self._vertex_flaws.limit)
 
     def present(self) -> VertexSets:
-        degrees = self._chains.vertex_flaws(0)[1]
-        self.index = int(degrees.max(initial=0))
-        if not self._tight.sets and no_set_fits(degrees, int(self._counts.max()), self.index):
+        tight, degrees = self._tight, np.zeros(self._pairs.vertex_bound, np.int64)
+        vertices, their_degrees = self._chains.vertex_flaws(0)
+        degrees[vertices] = their_degrees
+        self.index = int(degrees.max())
+        if not tight.sets and tight.no_set_fits(degrees, self.index + INDEX_TOLERANCE):
             return VertexSets.of([])
-        left = np.maximum(self._counts - self._chains.pair_counts(), 0)
-        densities = self._tight.densities(left)
+
+        left = self._chains.pair_counts()
+        np.maximum(np.subtract(self._pairs.counts, left, out=left), 0, out=left)
+        densities = tight.densities(left, degrees)
         if not (densities > self.limit).any():
-            self.index = self._tight.fractional_index(left, degrees, self._job)
-            densities = self._tight.densities(left)
+            self.index = tight.fractional_index(left, degrees, self._job, INDEX_TOLERANCE)
+            densities = tight.densities(left, degrees)
         flawed = np.flatnonzero(densities > self.limit)
         flawed = flawed[np.argsort(-densities[flawed], kind="stable")]
         return VertexSets.of([self._tight.sets[index] for index in flawed])

@@ -3,7 +3,7 @@
 from gpukahn.backends.protocol import Backend
 from gpukahn.backends.residual import Residual
 from gpukahn.coloring.batches import FlawQueue, Flaws, Tally
-from gpukahn.coloring.flaws import OddSetFlaws, VertexFlaws
+from gpukahn.coloring.flaws import INDEX_TOLERANCE, OddSetFlaws, VertexFlaws
 from gpukahn.coloring.round_plan import RoundPlan, plan_round
 from gpukahn.coloring.round_sampler import RoundSampler
 from gpukahn.coloring.tight_sets import TightSets
@@ -35,23 +35,24 @@ class Peeler:
         residual = self.residual
         if residual.num_live_pairs < _LEAST_LIVE_SHARE * len(residual.pairs.counts):
             old_numbers = residual.drop_spent_pairs()
-            self.tight.use_pairs(residual.pairs.ends)
+            self.tight.use_pairs(residual.pairs)
             self.sampler.use_pairs(residual.pairs, old_numbers)
 
         plan = plan_round(residual, self.tight, index, epsilon, most)
         self.sampler.draw(plan)
         reached = self.remove_flaws(plan) if self._resample else None
         residual.remove(self.sampler.chains.matchings())
-        if reached is None:
-            return self.tight.fractional_index(residual.pairs.counts, residual.degrees, self._job)
-        return reached
+        if reached is not None:
+            return reached
+        counts, degrees = residual.pairs.counts, residual.degrees
+        return self.tight.fractional_index(counts, degrees, self._job, INDEX_TOLERANCE)
 
     def remove_flaws(self, plan: RoundPlan) -> int | None:
         """Resample until no flaw is left. Returns ⌈χ*⌉ of what stays, or None if time ran out."""
-        chains, counts, job = self.sampler.chains, self.residual.pairs.counts, self._job
-        chains.track(counts, self.residual.degrees)
+        chains, pairs, job = self.sampler.chains, self.residual.pairs, self._job
+        chains.track(pairs.counts, self.residual.degrees)
         vertices = VertexFlaws(chains, plan.degree_limit)
-        odd_sets = OddSetFlaws(chains, counts, self.tight, vertices, plan.target, job)
+        odd_sets = OddSetFlaws(chains, pairs, self.tight, vertices, plan.target, job)
         vertex_queue, odd_set_queue = self._queue(vertices), self._queue(odd_sets)
         while batch := vertex_queue.pop_commuting() or odd_set_queue.pop_commuting():
             chains.resample(batch.interiors, _BALL_SWEEPS, job.fresh_key())

@@ -10,6 +10,8 @@ from gpukahn.coloring.tight_sets import TightSets
 # A round's matchings hold at most this many vertex states, or this many for each edge left.
 _STATES = 1 << 22
 _STATES_PER_EDGE = 2
+# With this many holes, parity changes the activities in an odd set by under 2%.
+_MANY_HOLES = 2.7
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,10 @@ def plan_round(
     vacancy = 1 - per_copy * residual.degrees
     activities = bethe_formula(pairs.ends, marginals, vacancy)
     if tight.sets:
-        holes = tight.sizes - (tight.sizes - 1) * per_copy * tight.densities(pairs.counts)
-        activities[tight.inner] *= parity_boost(holes)[tight.inner_owner]
+        densities = tight.densities(pairs.counts, residual.degrees)
+        holes = tight.sizes - (tight.sizes - 1) * per_copy * densities
+        if holes.min() < _MANY_HOLES:
+            activities[tight.inner] *= parity_boost(holes)[tight.inner_owner]
     target = index - count / (1 + epsilon)
     degree_limit = target - epsilon * count / 4
     return RoundPlan(count, margin, target, degree_limit, marginals, vacancy, activities)
@@ -57,7 +61,8 @@ def _matching_count(residual: Residual, index: int, epsilon: float) -> int:
     """
     edges = residual.num_edges
     thickness = edges / residual.num_live_pairs
-    count = min(max(epsilon * index * thickness / 2, index**0.5), index**0.75)
+    import os
+    count = min(max(epsilon * index * thickness * float(os.environ.get("K",.5)), index**0.5), index**0.75)
     room = max(_STATES, _STATES_PER_EDGE * edges) / len(residual.degrees)
     return max(1, int(min(count, room)))
 

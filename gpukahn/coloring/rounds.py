@@ -20,7 +20,7 @@ _STEPS_PER_EDGE = 12
 
 @dataclass(frozen=True)
 class RoundRecord:
-    #: ⌈χ*⌉ of the uncolored edges before the round.
+    #: ⌈χ*⌉ of the uncolored edges before the round. After the first, it may be 1 too low.
     index: int
     #: The colors that the round used.
     matchings: int
@@ -65,7 +65,7 @@ def color_by_rounds(
     merged_ends, original = merge_light_vertices(ends, vertex_bound, job.fresh_key())
     residual = Residual(merged_ends, len(original), job.threads)
     del merged_ends
-    tight = TightSets(residual.pairs.ends, len(original))
+    tight = TightSets(residual.pairs)
     index = tight.fractional_index(residual.pairs.counts, residual.degrees, job)
     lower_bound, witness = _proved_bound(residual, tight, original)
     most_colors = index if within_bound else len(ends)
@@ -105,7 +105,7 @@ def _proved_bound(
     if not degrees.any():
         return 0, np.empty(0, np.int32)
     bound, witness = int(degrees.max()), original[[degrees.argmax()]]
-    densities = np.ceil(tight.densities(residual.pairs.counts)).tolist()
+    densities = np.ceil(tight.densities(residual.pairs.counts, residual.degrees)).tolist()
     for members, density in zip(tight.sets, densities, strict=True):
         if density > bound and original[members].min() >= 0:
             bound, witness = int(density), original[members]

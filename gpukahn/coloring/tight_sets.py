@@ -2,58 +2,83 @@
 
 import numpy as np
 
-from gpukahn.backends.pairs import Pairs
+from gpukahn.backends.pairs import Pairs, degrees
 from gpukahn.job import Job
 from gpukahn.polytope.odd_sets import violated_odd_sets
 
 
 class TightSets:
-    """Disjoint odd sets of one graph of pairs. A new set evicts those that it meets."""
+    """Disjoint odd sets of one graph of pairs. A new set evicts those that it meets.
 
-    def __init__(self, ends: np.ndarray, vertex_bound: int) -> None:
+    Its methods take the counts and degrees of a subgraph of that graph.
+    """
+
+    def __init__(self, pairs: Pairs) -> None:
         self.sets: list[np.ndarray] = []
-        self._vertex_bound = vertex_bound
-        self.use_pairs(ends)
+        self.use_pairs(pairs)
 
-    def use_pairs(self, ends: np.ndarray) -> None:
-        """Follow a renumbering of the pairs."""
-        self._ends = ends
+    def use_pairs(self, pairs: Pairs) -> None:
+        """Follow a renumbering of the pairs, all of which have copies."""
+        self._ends, self._vertex_bound = pairs.ends, pairs.vertex_bound
+        self._multiplicity = int(pairs.counts.max(initial=1))
+        # The most edges at a vertex that repeat a neighbor.
+        self._repeats = 0
+        if self._multiplicity > 1:
+            self._repeats = int(degrees(pairs.ends, pairs.counts - 1, pairs.vertex_bound).max())
+        self._locate_pairs()
+
+    def _locate_pairs(self) -> None:
         self.sizes = np.array([len(members) for members in self.sets], np.int64)
+        self._members = np.concatenate([np.empty(0, np.intp), *self.sets])
         self._owner = np.full(self._vertex_bound, -1, np.int32)
+        self._owner[self._members] = np.arange(len(self.sets)).repeat(self.sizes)
+        owners = self._owner.take(self._ends if self.sets else self._ends[:0])
+        is_inner = owners[:, 0] == owners[:, 1]
         #: The pairs inside a set, and that set.
-        self.inner = self.inner_owner = np.empty(0, np.intp)
-        if self.sets:
-            self._owner[np.concatenate(self.sets)] = np.arange(len(self.sets)).repeat(self.sizes)
-            first, second = self._owner.take(ends).T
-            self.inner = np.flatnonzero((first == second) & (first >= 0))
-            self.inner_owner = first[self.inner].astype(np.intp)
+        self.inner = np.flatnonzero(is_inner & (owners[:, 0] >= 0))
+        self.inner_owner = owners[self.inner, 0]
+        # Where fewer pairs leave the sets than stay inside, counting those is the cheaper way.
+        self._leaving = self._leaving_owner = None
+        if 2 * len(self.inner) > len(owners):
+            crossing = np.flatnonzero(~is_inner)
+            rows, sides = np.nonzero(owners[crossing] >= 0)
+            self._leaving, self._leaving_owner = crossing[rows], owners[crossing[rows], sides]
 
-    def densities(self, counts: np.ndarray) -> np.ndarray:
+    def densities(self, counts: np.ndarray, degrees: np.ndarray) -> np.ndarray:
         """Each set's edges over the most that one matching can have inside it."""
-        inside = np.bincount(self.inner_owner, counts[self.inner], len(self.sets))
+        total = len(self.sets)
+        if self._leaving is None or self._leaving_owner is None:
+            inside = np.bincount(self.inner_owner, counts[self.inner], total)
+        else:
+            halves = np.bincount(self._owner[self._members], degrees[self._members], total)
+            inside = (halves - np.bincount(self._leaving_owner, counts[self._leaving], total)) / 2
         return inside / (self.sizes // 2)
 
-    def fractional_index(self, counts: np.ndarray, degrees: np.ndarray, job: Job) -> int:
-        """⌈χ*⌉ of the multigraph with these counts. The sets that raise it are kept."""
+    def fractional_index(
+        self, counts: np.ndarray, degrees: np.ndarray, job: Job, tolerance: int = 0
+    ) -> int:
+        """⌈χ*⌉, or at most `tolerance` less. The sets that raise it are kept."""
         while True:
-            index = int(max(degrees.max(initial=0), np.ceil(self.densities(counts).max(initial=0))))
-            if no_set_fits(degrees, int(counts.max(initial=0)), index):
+            densest = np.ceil(self.densities(counts, degrees).max(initial=0))
+            index = int(max(degrees.max(initial=0), densest))
+            if self.no_set_fits(degrees, index + tolerance):
                 return index
-            live = np.flatnonzero(counts > 0)
-            pairs = Pairs(self._ends.take(live, axis=0), counts[live], self._vertex_bound)
-            if not (found := violated_odd_sets(pairs, index, job)):
+            pairs = Pairs(self._ends, counts, self._vertex_bound)
+            if not (found := violated_odd_sets(pairs, index + tolerance, job)):
                 return index
             evicted = set(self._owner[np.concatenate(found)].tolist())
             kept = [members for number, members in enumerate(self.sets) if number not in evicted]
             self.sets = kept + found
-            self.use_pairs(self._ends)
+            self._locate_pairs()
 
+    def no_set_fits(self, degrees: np.ndarray, bound: int) -> bool:
+        """Whether the degrees alone show that no odd set is denser than `bound`.
 
-def no_set_fits(degrees: np.ndarray, multiplicity: int, bound: int) -> bool:
-    """Whether the degrees alone show that no odd set is denser than `bound`.
-
-    Such a set has more than bound / multiplicity vertices, whose degrees fall short of the bound
-    by less than the bound in all.
-    """
-    size = max(3, (bound // max(1, multiplicity) + 1) | 1)
-    return size > len(degrees) or np.partition(bound - degrees, size - 1)[:size].sum() >= bound
+        Such a set H has a vertex with more than bound · (|H| - 1) / |H| edges inside it, so it
+        cannot be small. Yet its degrees fall short of the bound by less than the bound in all.
+        """
+        size = max(3, bound // self._multiplicity + 1)
+        # That vertex has at most |H| - 1 + repeats of them, and |H| / (|H| - 1) only falls.
+        size = max(size, bound - self._repeats * size // (size - 1))
+        size |= 1
+        return size > len(degrees) or np.partition(bound - degrees, size - 1)[:size].sum() >= bound

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpukahn.errors import InputError
+from gpukahn.graph.adapters import on_host
 from gpukahn.graph.multigraph import Multigraph
 
 
@@ -27,12 +28,12 @@ def copy_keys(graph: Multigraph) -> Sequence[Hashable]:
 def per_row(graph: Multigraph, values: Any, name: str) -> Any:
     """Resolve a dict by edge or an attribute's name to one value a row, None where it has none.
 
-    Anything else comes back as it is. A key (u, v) stands for every row between u and v.
+    Anything else comes back as it is, on the host. A key (u, v) stands for every row between u and v.
     """
     if isinstance(values, str):
         return _attribute(graph, values, name)
     if not isinstance(values, Mapping):
-        return values
+        return on_host(values)
     rows = Multigraph._numbered(graph.ends, graph.vertex_bound, graph.labels)
     rows.row_keys = graph.row_keys
     return _spread(rows, values, name)
@@ -43,7 +44,7 @@ def per_copy(graph: Multigraph, values: Any, name: str) -> Any:
     if isinstance(values, str):
         by_row = zip(_attribute(graph, values, name), graph.multiplicities.tolist(), strict=True)
         return [value for value, count in by_row for _ in range(count)]
-    return _spread(graph, values, name) if isinstance(values, Mapping) else values
+    return _spread(graph, values, name) if isinstance(values, Mapping) else on_host(values)
 
 
 def _attribute(graph: Multigraph, attribute: str, name: str) -> Sequence[Any]:
