@@ -1,9 +1,8 @@
 """Split the edges of a multigraph into as few matchings as possible, and sample matchings."""
 
-from gpukahn.coloring.bulk import color_many
-from gpukahn.coloring.edge_color import edge_color
-from gpukahn.coloring.result import Coloring
-from gpukahn.coloring.verify import verify
+import importlib
+from typing import TYPE_CHECKING
+
 from gpukahn.errors import (
     BackendUnavailable,
     GpukahnError,
@@ -11,10 +10,27 @@ from gpukahn.errors import (
     InvalidColoring,
     NoColoringFound,
 )
-from gpukahn.graph.multigraph import Multigraph
-from gpukahn.graph.reading import read_graph, read_graphs
+
+if TYPE_CHECKING:
+    from gpukahn.coloring.bulk import color_many
+    from gpukahn.coloring.edge_color import edge_color
+    from gpukahn.coloring.result import Coloring
+    from gpukahn.coloring.verify import verify
+    from gpukahn.graph.multigraph import Multigraph
+    from gpukahn.graph.reading import read_graph, read_graphs
 
 __version__ = "0.1.0"
+
+# A name's module loads on first use, so that `gpukahn --help` need not wait for NumPy.
+_HOMES = {
+    "Coloring": "coloring.result",
+    "Multigraph": "graph.multigraph",
+    "color_many": "coloring.bulk",
+    "edge_color": "coloring.edge_color",
+    "read_graph": "graph.reading",
+    "read_graphs": "graph.reading",
+    "verify": "coloring.verify",
+}
 
 __all__ = [
     "BackendUnavailable",
@@ -30,3 +46,16 @@ __all__ = [
     "read_graphs",
     "verify",
 ]
+
+
+if not TYPE_CHECKING:  # a type checker would let any misspelled name through
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'gpukahn' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"gpukahn.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -4,7 +4,7 @@ from gpukahn.backends.protocol import Backend
 from gpukahn.backends.residual import Residual
 from gpukahn.coloring.batches import FlawQueue, Flaws, Tally
 from gpukahn.coloring.flaws import INDEX_TOLERANCE, OddSetFlaws, VertexFlaws
-from gpukahn.coloring.round_plan import RoundPlan, plan_round
+from gpukahn.coloring.round_plan import RoundPlan, Settings, plan_round
 from gpukahn.coloring.round_sampler import RoundSampler
 from gpukahn.coloring.tight_sets import TightSets
 from gpukahn.job import Job
@@ -22,15 +22,14 @@ class Peeler:
         residual: Residual,
         tight: TightSets,
         backend: Backend,
+        settings: Settings,
         job: Job,
-        resample: bool = True,
-        largest_batch: int | None = None,
     ) -> None:
         self.residual, self.tight, self.tally = residual, tight, Tally()
-        self.sampler = RoundSampler(backend, residual.pairs, job)
-        self._job, self._resample, self._largest_batch = job, resample, largest_batch
+        self.sampler = RoundSampler(backend, residual.pairs, settings, job)
+        self._settings, self._job = settings, job
 
-    def remove_round(self, index: int, epsilon: float, most: int) -> int:
+    def remove_round(self, index: int, most: int) -> int:
         """Lemma 4.1, with at most `most` matchings. `index` is ⌈χ*⌉; returns the new ⌈χ*⌉."""
         residual = self.residual
         if residual.num_live_pairs < _LEAST_LIVE_SHARE * len(residual.pairs.counts):
@@ -38,9 +37,9 @@ class Peeler:
             self.tight.use_pairs(residual.pairs)
             self.sampler.use_pairs(residual.pairs, old_numbers)
 
-        plan = plan_round(residual, self.tight, index, epsilon, most)
+        plan = plan_round(residual, self.tight, index, self._settings, most)
         self.sampler.draw(plan)
-        reached = self.remove_flaws(plan) if self._resample else None
+        reached = self.remove_flaws(plan) if self._settings.resample else None
         residual.remove(self.sampler.chains.matchings())
         if reached is not None:
             return reached
@@ -59,5 +58,5 @@ class Peeler:
         return None if job.expired() else odd_sets.index
 
     def _queue(self, flaws: Flaws) -> FlawQueue:
-        graph = self.sampler.graph
-        return FlawQueue(graph, flaws, self.tally, self._job, largest_batch=self._largest_batch)
+        graph, largest = self.sampler.graph, self._settings.largest_batch
+        return FlawQueue(graph, flaws, self.tally, self._job, largest_batch=largest)

@@ -15,6 +15,16 @@ _MANY_HOLES = 2.7
 
 
 @dataclass(frozen=True)
+class Settings:
+    epsilon: float
+    #: Whether recoloring follows. A gap in a matching then costs a little time, not a color.
+    recolored_later: bool = False
+    #: These two are for ablations.
+    resample: bool = True
+    largest_batch: int | None = None
+
+
+@dataclass(frozen=True)
 class RoundPlan:
     #: N, the number of matchings.
     count: int
@@ -33,11 +43,11 @@ class RoundPlan:
 
 
 def plan_round(
-    residual: Residual, tight: TightSets, index: int, epsilon: float, most: int
+    residual: Residual, tight: TightSets, index: int, settings: Settings, most: int
 ) -> RoundPlan:
     """Plan a round of at most `most` matchings for a residual graph with χ* ≤ `index`."""
-    pairs = residual.pairs
-    count = min(_matching_count(residual, index, epsilon), most)
+    pairs, epsilon = residual.pairs, settings.epsilon
+    count = min(_matching_count(residual, index, settings), most)
     margin = epsilon / 4
     per_copy = (1 - margin) / index
     marginals = per_copy * pairs.counts
@@ -53,16 +63,17 @@ def plan_round(
     return RoundPlan(count, margin, target, degree_limit, marginals, vacancy, activities)
 
 
-def _matching_count(residual: Residual, index: int, epsilon: float) -> int:
+def _matching_count(residual: Residual, index: int, settings: Settings) -> int:
     """As near the paper's c^(3/4) as collisions allow, and at least √c.
 
     N matchings want the same single edge about N/2c of the time, which should not exceed δ.
     Parallel copies make room for more.
     """
     edges = residual.num_edges
-    thickness = edges / residual.num_live_pairs
-    import os
-    count = min(max(epsilon * index * thickness * float(os.environ.get("K",.5)), index**0.5), index**0.75)
+    count = index**0.75
+    if not settings.recolored_later:
+        thickness = edges / residual.num_live_pairs
+        count = min(count, max(settings.epsilon * index * thickness / 2, index**0.5))
     room = max(_STATES, _STATES_PER_EDGE * edges) / len(residual.degrees)
     return max(1, int(min(count, room)))
 

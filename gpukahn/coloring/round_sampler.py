@@ -7,10 +7,11 @@ import numpy as np
 from gpukahn.backends.chain_graph import ChainGraph
 from gpukahn.backends.pairs import Pairs
 from gpukahn.backends.protocol import Backend
-from gpukahn.coloring.round_plan import RoundPlan
+from gpukahn.coloring.round_plan import RoundPlan, Settings
 from gpukahn.job import Job
 from gpukahn.sampling.activities import max_entropy_step
 
+_FEWEST_SWEEPS = 1.5
 # Holes on a line meet slowly enough to need of the order of 1/δ sweeps.
 _MOST_SWEEPS_BY_MARGIN = 2
 _LARGEST_CORRECTION = 1e3
@@ -19,8 +20,8 @@ _LARGEST_CORRECTION = 1e3
 class RoundSampler:
     """The chains of the residual graph, with their run length and their activities' correction."""
 
-    def __init__(self, backend: Backend, pairs: Pairs, job: Job) -> None:
-        self._backend, self._job = backend, job
+    def __init__(self, backend: Backend, pairs: Pairs, settings: Settings, job: Job) -> None:
+        self._backend, self._settings, self._job = backend, settings, job
         self._sweeps = 0.0
         self._correction: np.ndarray | None = None
         self._build(pairs)
@@ -44,12 +45,14 @@ class RoundSampler:
             activities = activities * self._correction
         self.chains.set_activities(activities, plan.vacancy)
         self.chains.reset(plan.count)
-        self._run_until_full(plan)
-        self._correct(plan)
+        if self._settings.recolored_later:
+            self.chains.run(_sweeps_for(plan.margin), self._job.fresh_key())
+        else:
+            self._run_until_full(plan)
+            self._correct(plan)
 
     def _run_until_full(self, plan: RoundPlan) -> None:
-        # On an expander the excess of free vertices falls as exp(-2 sweeps), here to δ/8.
-        self._sweeps = self._sweeps or math.log(8 / plan.margin) / 2
+        self._sweeps = self._sweeps or _sweeps_for(plan.margin / 8)
         self.chains.run(self._sweeps, self._job.fresh_key())
 
         wanted = (1 - plan.vacancy).sum() / 2
@@ -83,3 +86,8 @@ class RoundSampler:
             rate=min(0.5, holes_seen / 10),
         )
         self._correction[live] = stepped.clip(1 / _LARGEST_CORRECTION, _LARGEST_CORRECTION)
+
+
+def _sweeps_for(excess: float) -> float:
+    """On an expander, the share of vertices that are free beyond the law's falls as exp(-2t)."""
+    return max(_FEWEST_SWEEPS, -math.log(excess) / 2)

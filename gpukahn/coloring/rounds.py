@@ -6,8 +6,10 @@ import numpy as np
 
 from gpukahn.backends.residual import Residual
 from gpukahn.backends.selection import select_backend
+from gpukahn.coloring.flaws import INDEX_TOLERANCE
 from gpukahn.coloring.light_vertices import merge_light_vertices
 from gpukahn.coloring.peeler import Peeler
+from gpukahn.coloring.round_plan import Settings
 from gpukahn.coloring.tight_sets import TightSets
 from gpukahn.job import Job
 
@@ -20,7 +22,7 @@ _STEPS_PER_EDGE = 12
 
 @dataclass(frozen=True)
 class RoundRecord:
-    #: ⌈χ*⌉ of the uncolored edges before the round. After the first, it may be 1 too low.
+    #: ⌈χ*⌉ of the uncolored edges before the round. It may be short by the oracle's tolerance.
     index: int
     #: The colors that the round used.
     matchings: int
@@ -39,6 +41,8 @@ class Rounds:
     #: A bound on any coloring of the whole graph, and the vertex or odd set that proves it.
     lower_bound: int
     witness: np.ndarray
+    #: Whether no odd set can prove more.
+    bound_is_final: bool
     backend: str
     rounds: int
     resamples: int
@@ -66,18 +70,21 @@ def color_by_rounds(
     residual = Residual(merged_ends, len(original), job.threads)
     del merged_ends
     tight = TightSets(residual.pairs)
-    index = tight.fractional_index(residual.pairs.counts, residual.degrees, job)
+    # Recoloring finds the last colors of the bound by itself, and only where it has to.
+    tolerance = 2 * INDEX_TOLERANCE if within_bound else 0
+    index = tight.fractional_index(residual.pairs.counts, residual.degrees, job, tolerance)
     lower_bound, witness = _proved_bound(residual, tight, original)
+    bound_is_final = lower_bound == index and not within_bound
     most_colors = index if within_bound else len(ends)
 
     backend = select_backend(job, _STEPS_PER_EDGE * len(ends) if index >= BASE_CASE else 0)
-    peeler = Peeler(residual, tight, backend, job, resample, largest_batch)
+    settings = Settings(max(epsilon, _SMALLEST_EPSILON), within_bound, resample, largest_batch)
+    peeler = Peeler(residual, tight, backend, settings, job)
     tally, history = peeler.tally, []
-    epsilon = max(epsilon, _SMALLEST_EPSILON)
     with job.stage("Sampling matchings", len(ends)) as advance:
         while index >= BASE_CASE and residual.num_colors < most_colors and not job.expired():
             colors, resamples = residual.num_colors, tally.resamples
-            next_index = peeler.remove_round(index, epsilon, most_colors - colors)
+            next_index = peeler.remove_round(index, most_colors - colors)
             colors, resamples = residual.num_colors - colors, tally.resamples - resamples
             history.append(RoundRecord(index, colors, residual.num_edges, resamples))
             advance(len(ends) - residual.num_edges)
@@ -88,6 +95,7 @@ def color_by_rounds(
         residual.num_colors,
         lower_bound,
         witness,
+        bound_is_final,
         backend.name,
         len(history),
         tally.resamples,

@@ -63,7 +63,7 @@ class TightSets:
             index = int(max(degrees.max(initial=0), densest))
             if self.no_set_fits(degrees, index + tolerance):
                 return index
-            pairs = Pairs(self._ends, counts, self._vertex_bound)
+            pairs = Pairs(self._ends[counts > 0], counts[counts > 0], self._vertex_bound)
             if not (found := violated_odd_sets(pairs, index + tolerance, job)):
                 return index
             evicted = set(self._owner[np.concatenate(found)].tolist())

@@ -28,7 +28,7 @@ def copy_keys(graph: Multigraph) -> Sequence[Hashable]:
 def per_row(graph: Multigraph, values: Any, name: str) -> Any:
     """Resolve a dict by edge or an attribute's name to one value a row, None where it has none.
 
-    Anything else comes back as it is, on the host. A key (u, v) stands for every row between u and v.
+    A key (u, v) stands for every row between u and v. Other values come back as they are.
     """
     if isinstance(values, str):
         return _attribute(graph, values, name)

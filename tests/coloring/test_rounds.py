@@ -15,7 +15,7 @@ from gpukahn.backends.selection import select_backend
 from gpukahn.coloring.flaws import OddSetFlaws, VertexFlaws
 from gpukahn.coloring.light_vertices import merge_light_vertices
 from gpukahn.coloring.peeler import Peeler
-from gpukahn.coloring.round_plan import plan_round
+from gpukahn.coloring.round_plan import Settings, plan_round
 from gpukahn.coloring.rounds import BASE_CASE, color_by_rounds
 from gpukahn.coloring.tight_sets import TightSets
 from gpukahn.job import Job
@@ -45,8 +45,8 @@ def start_round(edges, epsilon=0.1):
     residual = Residual(edges, int(edges.max()) + 1)
     tight = TightSets(residual.pairs)
     index = tight.fractional_index(residual.pairs.counts, residual.degrees, job)
-    plan = plan_round(residual, tight, index, epsilon, most=10**6)
-    return Peeler(residual, tight, select_backend(job, 0), job), plan
+    plan = plan_round(residual, tight, index, Settings(epsilon), most=10**6)
+    return Peeler(residual, tight, select_backend(job, 0), Settings(epsilon), job), plan
 
 
 @pytest.mark.parametrize("epsilon", [0.1, 0.05])
