@@ -17,7 +17,7 @@ BLOCK_MOVES_A_LAUNCH = 1 << 15
 # A launch has at most the threads that a device can hold at once.
 _THREADS_A_PROCESSOR = 2048
 # Small blocks spread a few chains over many multiprocessors.
-_WORM_BLOCK = 64
+WORM_THREADS = 64
 
 # The choice of chain shows in the result, so it assumes one size of device, whichever is there.
 _NOMINAL_THREADS = 1 << 16
@@ -80,8 +80,8 @@ def run_by_thread(
             device.clear(unfinished)
             device.launch(
                 "run_worms_by_thread",
-                math.ceil(size / _WORM_BLOCK),
-                _WORM_BLOCK,
+                math.ceil(size / WORM_THREADS),
+                WORM_THREADS,
                 *_chain_arguments(tables, slab, key),
                 np.int64(run_length(sweeps)),
                 np.int64(first),

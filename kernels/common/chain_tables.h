@@ -29,12 +29,17 @@ GK_INLINE void fill_aliases(Arc* row, u32 first, u32 degree, double* weights, u3
     light += is_light, heavy -= !is_light;
   }
   // order[next, heavy) wait for an alias. A donor that runs low joins them, at their end.
-  for (u32 next = 0; next < heavy && heavy < degree; next++) {
-    u32 column = order[next], donor = order[heavy];
-    row[column].keep = to_threshold(weights[column]);
-    row[column].alias = first + donor;
-    weights[donor] -= 1 - weights[column];
-    heavy += weights[donor] < 1;
+  for (u32 next = 0; next < heavy && heavy < degree; heavy++) {
+    u32 donor = order[heavy];
+    double left = weights[donor];
+    do {
+      u32 column = order[next++];
+      row[column].keep = to_threshold(weights[column]);
+      row[column].alias = first + donor;
+      left -= 1 - weights[column];
+    } while (left >= 1 && next < heavy);
+    if (left >= 1) return;
+    weights[donor] = left;
   }
 }
 
@@ -69,12 +74,15 @@ struct Rows {
   // Writes u's site and arcs, and returns its pull. A row keeps its place in the graph, so unused
   // arcs follow the live ones. `weights` and `order` are work space, as long as the row.
   GK_INLINE double build(i32 u, Site* sites, Arc* arcs, double* weights, u32* order) const {
-    u32 first = starts[u], end = starts[u + 1], degree = 0;
+    u32 first = starts[u], size = starts[u + 1] - first, degree = 0;
     Arc* row = arcs + first;
+    // Fetched ahead, since below each activity decides where the next arc goes, and cache misses
+    // would wait for one another.
+    for (u32 i = 0; i < size; i++) weights[i] = activities[links[first + i].pair];
     double sum = 0, largest = 0;
-    for (u32 i = first; i < end; i++) {
-      Mate link = links[i];
-      double activity = activities[link.pair], weight = activity * vacancy[link.vertex];
+    for (u32 i = 0; i < size; i++) {
+      Mate link = links[first + i];
+      double activity = weights[i], weight = activity * vacancy[link.vertex];
       row[degree] = Arc{link.vertex, link.pair, ~0u, first + degree};
       weights[degree] = weight;
       sum += weight, largest = weight > largest ? weight : largest;
