@@ -14,27 +14,44 @@ from gpukahn.errors import (
 if TYPE_CHECKING:
     from gpukahn.coloring.bulk import color_many
     from gpukahn.coloring.edge_color import edge_color
+    from gpukahn.coloring.lists import list_edge_color
     from gpukahn.coloring.result import Coloring
     from gpukahn.coloring.verify import verify
     from gpukahn.graph.multigraph import Multigraph
     from gpukahn.graph.reading import read_graph, read_graphs
+    from gpukahn.sampling.convergence import ConvergenceWarning
+    from gpukahn.sampling.estimate import Estimate
+    from gpukahn.sampling.fitting import fit_activities
+    from gpukahn.sampling.marginals import edge_marginals
+    from gpukahn.sampling.partition import log_partition_function
+    from gpukahn.sampling.samples import sample_batches, sample_matchings
 
 __version__ = "0.1.0"
 
 # A name's module loads on first use, so that `gpukahn --help` need not wait for NumPy.
 _HOMES = {
     "Coloring": "coloring.result",
+    "ConvergenceWarning": "sampling.convergence",
+    "Estimate": "sampling.estimate",
     "Multigraph": "graph.multigraph",
     "color_many": "coloring.bulk",
     "edge_color": "coloring.edge_color",
+    "edge_marginals": "sampling.marginals",
+    "fit_activities": "sampling.fitting",
+    "list_edge_color": "coloring.lists",
+    "log_partition_function": "sampling.partition",
     "read_graph": "graph.reading",
     "read_graphs": "graph.reading",
+    "sample_batches": "sampling.samples",
+    "sample_matchings": "sampling.samples",
     "verify": "coloring.verify",
 }
 
 __all__ = [
     "BackendUnavailable",
     "Coloring",
+    "ConvergenceWarning",
+    "Estimate",
     "GpukahnError",
     "InputError",
     "InvalidColoring",
@@ -42,8 +59,14 @@ __all__ = [
     "NoColoringFound",
     "color_many",
     "edge_color",
+    "edge_marginals",
+    "fit_activities",
+    "list_edge_color",
+    "log_partition_function",
     "read_graph",
     "read_graphs",
+    "sample_batches",
+    "sample_matchings",
     "verify",
 ]
 

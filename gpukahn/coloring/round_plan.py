@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpukahn.backends.residual import Residual, bethe_formula
+from gpukahn.backends.residual import Residual
 from gpukahn.coloring.tight_sets import TightSets
+from gpukahn.sampling.activities import bethe_activities
 
 # A round's matchings hold at most this many vertex states, or this many for each edge left.
 _STATES = 1 << 22
@@ -52,7 +53,7 @@ def plan_round(
     per_copy = (1 - margin) / index
     marginals = per_copy * pairs.counts
     vacancy = 1 - per_copy * residual.degrees
-    activities = bethe_formula(pairs.ends, marginals, vacancy)
+    activities = bethe_activities(pairs, marginals, vacancy)
     if tight.sets:
         densities = tight.densities(pairs.counts, residual.degrees)
         holes = tight.sizes - (tight.sizes - 1) * per_copy * densities
