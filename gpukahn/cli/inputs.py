@@ -56,7 +56,7 @@ def with_folders_expanded(paths: Sequence[str]) -> list[str]:
 def announce(stored: StoredGraph, loops: str) -> StoredGraph:
     """Show the reader's notices, and apply `--loops`."""
     for notice in stored.notices:
-        terminal.notice(f"{stored.name}: {notice}")
+        terminal.notice(f"{stored.name}: {notice.text}")
     graph = stored.graph
     if len(graph.loop_rows):
         first = int(graph.loop_rows[0])

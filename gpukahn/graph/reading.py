@@ -50,7 +50,7 @@ def read_graph(
     """Read the graph of a file, which may be compressed.
 
     Whatever is left as None is found from the file. What was assumed goes to the logger
-    "gpukahn" at the level INFO.
+    "gpukahn": as a warning if it may surprise, such as a skipped title, and else as information.
 
     Parameters
     ----------
@@ -117,7 +117,8 @@ def read_graphs(path: Any, **how: Any) -> Iterator[Multigraph]:
 
 def _logged(stored: StoredGraph) -> Multigraph:
     for notice in stored.notices:
-        _log.info("%s: %s", stored.name, notice)
+        level = logging.INFO if notice.routine else logging.WARNING
+        _log.log(level, "%s: %s", stored.name, notice.text)
     return stored.graph
 
 
@@ -224,7 +225,7 @@ def _read_text(source: Source, request: Request, format: str) -> Iterable[Stored
         with contextlib.suppress(InputError):
             stored = metis.read_metis(source, data, request)
             if stored.graph.num_edges:
-                source.notices.append("read as METIS; if it lists edges, pass --format edgelist")
+                source.notice("read as METIS; if it lists edges, pass --format edgelist")
                 return [stored]
     delimiter = request.delimiter or {"tsv": "\t", "edgelist": WHITESPACE}.get(format)
     return [delimited.read_delimited(source, data, request, delimiter)]

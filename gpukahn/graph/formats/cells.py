@@ -17,14 +17,17 @@ from gpukahn.graph.numbering import MOST_EDGES, Labels
 
 Place = Callable[[int], str]
 
-_GROUPED = r"[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+|[1-9]\d?(?:[{0}]\d\d)+[{0}]\d{{3}}"
-_NUMBERS = {
-    mark: re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(?:{_GROUPED.format(group)}|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d{{1,3}})?",
-        re.ASCII,
-    )
-    for mark, group in {".": ",'’_ \u00a0\u202f\u2009", ",": ".'’_ \u00a0\u202f\u2009"}.items()
-}
+
+def _number_pattern(mark: str) -> re.Pattern[str]:
+    """A number with this decimal mark, in groups of three or as India groups it, or in none."""
+    gap = "[" + ".,".replace(mark, "") + "'’_ \u00a0\u202f\u2009]"
+    grouped = rf"(?:[1-9]\d{{0,2}}(?:{gap}\d{{3}})+|[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}})"
+    fraction = rf"(?:[{mark}]\d*)?"
+    plain = rf"(?=[{mark}]?\d)\d*{fraction}(?:[eE][+-]?\d{{1,3}})?"
+    return re.compile(rf"[+-]?(?:{plain}|{grouped}{fraction})")
+
+
+_NUMBERS = {mark: _number_pattern(mark) for mark in ".,"}
 
 
 def number_ends(
@@ -64,7 +67,8 @@ def _as_labels(column: pa.ChunkedArray, place: Place) -> pa.ChunkedArray:
     if arrays.is_text(column.type) or pa.types.is_nested(column.type):
         column = arrays.as_text(column)
     if (row := arrays.first_blank(column)) is not None:
-        raise InputError(f"{place(row)} has only one end of an edge; fill it in, or remove the row")
+        remedy = "fill it in, or remove the row" + ", or --skip it if it is a title" * (row == 0)
+        raise InputError(f"{place(row)} has only one end of an edge; {remedy}")
     if pa.types.is_floating(column.type):
         values = arrays.to_numpy(column)
         exact = 2.0 ** (np.finfo(values.dtype).nmant + 1)

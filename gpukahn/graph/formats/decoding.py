@@ -84,7 +84,7 @@ def _as_utf8(source: Source, data: bytes) -> bytes:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        source.notices.append(
+        source.notice(
             f"not UTF-8, so read as {encoding}, which gives {words[0].decode(encoding, 'ignore')!r}"
             "; if that is wrong, pass --encoding"
         )

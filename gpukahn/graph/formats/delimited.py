@@ -37,7 +37,7 @@ def read_delimited(
     header = commented_names or (None if at is None else rows[at].fields)
     if at:
         title = delimiter.join(filter(None, rows[0].fields))[:60]
-        source.notices.append(f"skipped the title {title!r} above line {rows[at].line}")
+        source.notice(f"skipped the title {title!r} above line {rows[at].line}")
 
     if header is None:
         widths, model = _widths_without_header(source, rows)
@@ -80,7 +80,10 @@ def _without_comments(
         rest = rest if comments is marked else sniffing.without(data, comments)
     if comments:
         amount = "1 comment line" if len(comments) == 1 else f"{len(comments):,} comment lines"
-        source.notices.append(f"skipped {amount}, from line {line_at(data, comments[0].start)}")
+        source.notice(
+            f"skipped {amount}, from line {line_at(data, comments[0].start)}",
+            routine=all(map(sniffing.is_surely_comment, comments)),
+        )
 
     above, end = [], 0
     for comment in comments:

@@ -33,7 +33,7 @@ def read_dimacs(source: Source, data: bytes, request: Request) -> StoredGraph:
     kept = None
     if is_mirrored(ends, attributes.counts):
         kept = np.flatnonzero(ends[:, 0] <= ends[:, 1])
-        source.notices.append("every edge is listed in both directions, and is counted once")
+        source.notice("every edge is listed in both directions, and is counted once")
     # Headers count either the lines or the edges.
     if kept is None or claimed != len(kept):
         numbered.check_total(source, header_line, claimed, len(ends), "edges")
@@ -66,7 +66,7 @@ def _read_other_lines(source: Source, data: bytes) -> tuple[int, int, int]:
             "file's format with --format"
         )
     if others:
-        source.notices.append(f"skipped the lines of kind {', '.join(sorted(others))}: no edges")
+        source.notice(f"skipped the lines of kind {', '.join(sorted(others))}: no edges")
     return header
 
 

@@ -38,7 +38,8 @@ def choose_ends(
         # pandas and R write the row number in a column that has no name.
         free = [at for at in free if header[at] or (at > 0 and any(sample(at)))]
     elif len(free) > 2:
-        free = [at for at in free if at < 2 or any(sample(at))]
+        filled = [at for at in free if any(sample(at))]
+        free = filled if len(filled) >= 2 else free[:2]
     if len(free) < 2:
         raise InputError(f"{file} has no two columns for the ends of the edges; add the other end")
     if len(free) == 2 or (len(free) == 3 and _is_weighted_list(*map(sample, free))):

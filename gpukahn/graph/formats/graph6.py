@@ -40,7 +40,7 @@ def is_graph6(line: bytes, whole: bool) -> bool:
     """Whether a line, or the start of one, is of the right characters and the right length."""
     line = _bare(line)
     body = line.removeprefix(b":")
-    if len(body) < 2 or body.translate(None, _ALPHABET):
+    if len(line) < 2 or body.translate(None, _ALPHABET):
         return False
     vertices, start = _size(body)
     return line != body or not whole or len(body) - start == _dense_length(vertices)

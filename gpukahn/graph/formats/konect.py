@@ -38,6 +38,6 @@ def read_konect(source: Source, data: bytes, request: Request) -> StoredGraph:
     if not bipartite:
         return attributes.stored(numbered_graph(ends, max(sizes)))
     # Each side is numbered from 1, so equal numbers are different vertices.
-    source.notices.append("a bipartite graph: the sides are labeled r1... and c1...")
+    source.notice("a bipartite graph: the sides are labeled r1... and c1...", routine=True)
     ends[:, 1] += sizes[0]
     return attributes.stored(numbered_graph(ends, sum(sizes), rows=sizes[0]))

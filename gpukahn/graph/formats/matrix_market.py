@@ -62,12 +62,10 @@ def read_matrix_market(source: Source, data: bytes, request: Request) -> StoredG
 
     counts = None if attributes.counts is None else attributes.counts[kept]
     if height != width:
-        source.notices.append(
-            f"a {height:,} by {width:,} matrix: a bipartite graph of r1... and c1..."
-        )
+        source.notice("not square, so a bipartite graph of r1... and c1...", routine=True)
         ends[:, 1] += height
     elif is_mirrored(ends[kept], counts):
-        source.notices.append("the matrix is symmetric, so each pair is counted once")
+        source.notice("the matrix is symmetric, so each pair is counted once")
         kept = kept[ends[kept, 0] >= ends[kept, 1]]
     graph = numbered_graph(ends[kept], vertices, rows=None if height == width else height)
     return attributes.stored(graph, kept)

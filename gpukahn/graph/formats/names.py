@@ -20,6 +20,7 @@ _SECOND_END = _words(
 # These mark ends only beside a word for a vertex, as in node1 or start_station.
 _NUMBERED_ENDS = [("1", "2"), ("0", "1"), ("a", "b"), ("start", "end"), ("first", "second")]
 _LETTER_ENDS = [("u", "v"), ("i", "j")]
+_MARKS = _FIRST_END.union(_SECOND_END, *_NUMBERED_ENDS, *_LETTER_ENDS)
 _VERTEX = _words(
     "node vertex v n id name label endpoint end team player club person user qubit q host ip "
     "rack switch server station airport city site gene protein account code"
@@ -58,7 +59,8 @@ def end_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     for column, mark, rest in splits:
         seconds.setdefault(rest, []).append((column, mark))
     for first, mark, rest in splits:
-        for second, other in seconds[rest][:50]:
+        # A row of data may hold one word thousands of times.
+        for second, other in seconds[rest][:20]:
             if first != second and (rank := _rank(mark, other, rest)) is not None:
                 found.setdefault(rank, []).append((first, second))
     return list(dict.fromkeys(found[min(found)])) if found else []
@@ -71,7 +73,8 @@ def _splits(name: str) -> list[tuple[str, tuple[str, ...]]]:
         words = joined.groups()
     if not 0 < len(words) <= 4:
         return []
-    return list({(words[0], words[1:]): 0, (words[-1], words[:-1]): 0})
+    splits = dict.fromkeys([(words[0], words[1:]), (words[-1], words[:-1])])
+    return [(mark, rest) for mark, rest in splits if mark in _MARKS]
 
 
 def _rank(first: str, second: str, rest: tuple[str, ...]) -> int | None:
@@ -89,15 +92,7 @@ def names_the_ends(cells: Sequence[str], ends: Sequence[Column]) -> bool:
     """Whether a row holds the names that the user gave, or names that seldom are vertices."""
     if asked := [column for column in ends if is_name(column)]:
         return all(_matches(cells, str(name)) for name in asked)
-    if len(cells) > 1000:
-        return False
-    return any(
-        _FIRST_END.intersection(_splits_marks(cells[first])) for first, _ in end_pairs(cells)
-    )
-
-
-def _splits_marks(name: str) -> list[str]:
-    return [mark for mark, _ in _splits(name)]
+    return any(_FIRST_END.intersection(dict(_splits(cells[at]))) for at, _ in end_pairs(cells))
 
 
 def is_name(column: Column) -> bool:

@@ -66,7 +66,7 @@ class Attributes:
         self._source, self._place = source, place
         header = ["source", "target", *columns]
         if request.ends and [str(end) for end in request.ends] not in (["1", "2"], header[:2]):
-            source.notices.append("--columns does not apply, since the format fixes the two ends")
+            source.notice("--columns does not apply, since the format fixes the two ends")
         found = {}
         for flag, column in request.others.items():
             if not columns:

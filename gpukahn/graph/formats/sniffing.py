@@ -15,6 +15,7 @@ from gpukahn.graph.formats.splitting import Record, records
 _SAMPLE_ROWS = 500
 _SAMPLE_BYTES = 1 << 18
 _MARKS = "#%"
+_SPREADSHEET_ERROR = re.compile(rb" *#(N/A\b|[A-Z/0]{3,6}[!?])")
 
 
 class Comment(NamedTuple):
@@ -65,7 +66,11 @@ def find_delimiter(source: Source, data: bytes, request: Request) -> str:
     best = [delimiter for delimiter, score in scores.items() if score == max(scores.values())]
     if not best or _is_spaced(spaced_rows, samples[best[0]], best[0], request):
         return WHITESPACE
-    if len(best) == 1 or best[0] == "\t":
+    if len(best) > 1 and best[0] == "\t":
+        # Tabs may only line up what another delimiter separates.
+        cuts = (field[-1:] for row in samples["\t"] for field in row.fields[:-1])
+        return best[1] if set(cuts) <= {best[1], ""} else "\t"
+    if len(best) == 1:
         return best[0]
     # Between semicolons, the commas of names and numbers stand unquoted.
     if best == [";", ","] and all(
@@ -113,7 +118,7 @@ def marked_lines(data: bytes, request: Request) -> list[Comment]:
         start, end = match.start(), match.end() - 1
         quotes += data.count(b'"', counted, start)
         counted = start
-        if quotes % 2 == 0:
+        if quotes % 2 == 0 and not _SPREADSHEET_ERROR.match(match[1]):
             lines.append(Comment(start, end, match[1].decode().strip()))
             counted = end
     return lines

@@ -14,6 +14,7 @@ from typing import Any
 
 from gpukahn.errors import InputError
 from gpukahn.graph.formats import limits
+from gpukahn.graph.formats.stored import Notice
 
 _CHUNK = 1 << 20
 _HEAD = 1 << 16
@@ -62,7 +63,7 @@ class Source:
         #: The lower-case name, without folders and without a suffix of compression.
         self.basename = _COMPRESSED_SUFFIX.sub("", os.path.basename(name).lower())
         #: What the reader assumed or set aside.
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         #: The encoding that was turned into UTF-8 on the way, if any.
         self.encoding: str | None = None
         self._line = 1
@@ -157,6 +158,9 @@ class Source:
         except _LongLine:
             raise limits.long_line(self.at(number), longest_line) from None
         yield from enumerate(b"".join(pending).splitlines(), number)
+
+    def notice(self, text: str, routine: bool = False) -> None:
+        self.notices.append(Notice(text, routine))
 
     def at(self, line: int) -> str:
         """How a message names a line."""

@@ -45,6 +45,8 @@ def records(source: Source, data: bytes, delimiter: str, offset: int = 0) -> Ite
         if '"' in text or "{" in text:
             fields, end = _quoted_fields(data, offset, delimiter, source.at(line))
         else:
+            if len(text) > limits.MOST_COLUMNS:
+                limits.check_width(source.at(line), text.count(delimiter) + 1)
             fields = text.split(delimiter)
         fields = [field.strip() for field in fields if field or delimiter != WHITESPACE]
         if any(fields):

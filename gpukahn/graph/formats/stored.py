@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,12 @@ COLOR = "color"
 GRAPH = "input_graph"
 
 
+class Notice(NamedTuple):
+    text: str
+    #: Whether it reports only what anybody would have assumed.
+    routine: bool
+
+
 @dataclasses.dataclass
 class StoredGraph:
     #: The file's name, with the graph's number after a colon if the file holds many.
@@ -27,7 +33,7 @@ class StoredGraph:
     #: Where a row of the graph stands, such as "a.csv, line 7".
     place: Callable[[int], str]
     #: What the reader assumed or set aside.
-    notices: list[str] = dataclasses.field(default_factory=list)
+    notices: list[Notice] = dataclasses.field(default_factory=list)
     #: The graph's number from 1, if its file holds many.
     number: int | None = None
     #: All the user's columns, one row for each row of the graph, if the file is a table.

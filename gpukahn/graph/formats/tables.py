@@ -35,7 +35,7 @@ def from_text_rows(
         if unwanted.any():
             unwanted &= arrays.text_lengths(column) == 0
     if len(repeats := _repeated_headers(table)):
-        source.notices.append(f"skipped the header where it recurs, as at {place(repeats[0])}")
+        source.notice(f"skipped the header where it recurs, as at {place(repeats[0])}")
         unwanted[repeats] = True
     if unwanted.any():
         kept = np.flatnonzero(~unwanted)
@@ -123,7 +123,7 @@ def _say_what_was_assumed(
         f"{at + 1} ({header[at]!r})" if header[at] else f"{at + 1}" for at in chosen
     )
     first_row = "with a header" if any(header) else "no header"
-    source.notices.append(f"{first_row}; the ends of the edges are columns {columns}")
+    source.notice(f"{first_row}; the ends of the edges are columns {columns}", routine=True)
 
 
 def _notice_two_spellings(source: Source, labels: Sequence[object] | np.ndarray) -> None:
@@ -131,4 +131,4 @@ def _notice_two_spellings(source: Source, labels: Sequence[object] | np.ndarray)
     if isinstance(labels, list) and labels and isinstance(labels[0], str):
         stems = {label[:-2] for label in labels if label.endswith(".0")}
         if stems and (label := min(stems.intersection(labels), default=None)):
-            source.notices.append(f"labels are text: {label} and {label}.0 are two vertices")
+            source.notice(f"labels are text: {label} and {label}.0 are two vertices")

@@ -58,6 +58,11 @@ def read_npy(source: Source, request: Request) -> StoredGraph:
         array = array.astype(dtype.newbyteorder("="), copy=False)
         if dtype.names and array.ndim == 1:
             table = pa.table({name: _from_numpy(array[name]) for name in dtype.names})
+        elif array.ndim == 2 and shape[0] == shape[1] > 2 and not (request.ends or request.others):
+            raise InputError(
+                f"{source.name} is square, so it may be an adjacency matrix; save that as Matrix "
+                "Market, or name the two ends of each row's edge with --columns A,B"
+            )
         elif array.ndim == 2 and 2 <= shape[1] <= limits.MOST_COLUMNS:
             table = pa.table([_from_numpy(column) for column in array.T], [""] * shape[1])
         else:

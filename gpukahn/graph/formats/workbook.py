@@ -29,7 +29,7 @@ def read_workbook(source: Source, request: Request) -> StoredGraph:
     numbered = [row for row in numbered[request.skip :] if any(row[1])]
     rows = [row for row in numbered if not _is_comment(row[1], request)]
     if len(rows) < len(numbered):
-        source.notices.append(f"skipped {len(numbered) - len(rows):,} rows of comments")
+        source.notice(f"skipped {len(numbered) - len(rows):,} rows of comments")
     if not rows:
         raise InputError(f"{source.name}: the sheet {sheet!r} is empty; choose one with --sheet")
 
@@ -38,7 +38,7 @@ def read_workbook(source: Source, request: Request) -> StoredGraph:
 
     at = find_header([cells for _, cells in rows[:500]], request, lambda i: place(rows[i][0]))
     if at:
-        source.notices.append(f"skipped the title above row {rows[at][0]}")
+        source.notice(f"skipped the title above row {rows[at][0]}")
     header, body = (None, rows) if at is None else (rows[at][1], rows[at + 1 :])
     columns = [[cells[column] for _, cells in body] for column in range(len(rows[0][1]))]
     table = pa.table([pa.array(cells, pa.string()) for cells in columns], [""] * len(columns))
@@ -87,7 +87,7 @@ def _open_sheet(source: Source, data: bytes, request: Request) -> tuple[str, lis
     if len(filled) > 1:
         # A sheet of notes often comes first.
         filled = [name for name in filled if _has_edges(grids[name], request)] or filled
-        source.notices.append(f"read the sheet {filled[0]!r}; choose another with --sheet")
+        source.notice(f"read the sheet {filled[0]!r}; choose another with --sheet")
     return filled[0], grids.get(filled[0], [])
 
 
