@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -11,12 +12,14 @@ import typer
 
 import gpukahn
 from gpukahn.cli import terminal
-from gpukahn.cli.color import color
-from gpukahn.cli.options import with_groups_expanded
-from gpukahn.cli.verify import verify
 from gpukahn.errors import GpukahnError
 
-COMMANDS: list[Callable[..., None]] = [color, verify]
+# The command NAME is the function NAME of cli/NAME.py. Only the one that runs is imported, so that
+# the list of commands appears without waiting for NumPy.
+COMMANDS = {
+    "color": "Color the edges with as few colors as possible.",
+    "verify": "Check a colored file.",
+}
 
 # What a shell reports for a command that Ctrl-C ended.
 _INTERRUPTED = 130
@@ -35,13 +38,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_gpukahn)
-    for command in COMMANDS:
-        app.command()(_reporting_errors(with_groups_expanded(command)))
+    words = sys.argv[1:] if arguments is None else arguments
+    chosen = next((word for word in words if not word.startswith("-")), None)
     try:
+        for name, summary in COMMANDS.items():
+            app.command(name, short_help=summary)(_load(name) if name == chosen else lambda: None)
         app(arguments, prog_name="gpukahn")
     except SystemExit as end:
         return int(end.code or 0)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
     return 0
+
+
+def _load(name: str) -> Callable[..., None]:
+    from gpukahn.cli.options import with_groups_expanded
+
+    command = getattr(importlib.import_module(f"gpukahn.cli.{name}"), name)
+    return _reporting_errors(with_groups_expanded(command))
 
 
 def _show_version(asked: bool) -> None:

@@ -14,6 +14,7 @@ from gpukahn.cli import terminal
 from gpukahn.coloring.result import Coloring
 from gpukahn.errors import InputError
 from gpukahn.graph import csv_text, writing
+from gpukahn.graph.formats.arrays import from_numpy
 from gpukahn.graph.formats.stored import COLOR, GRAPH, StoredGraph
 
 # A row with a count of millions is not repeated in memory all at once.
@@ -66,7 +67,7 @@ class ColoredTables:
             if self._batch.copies >= _BATCH_COPIES:
                 self._write(self._batch.pop())
         else:
-            for table in _slices(stored, coloring):
+            for table in _slices(stored, coloring, _SLICE_COPIES):
                 self._write(table)
             self._finish_file()
 
@@ -112,15 +113,15 @@ def _notice_losses(stored: StoredGraph, joined: bool) -> None:
     if table is not None and joined and table.num_columns > 2:
         terminal.notice(f"{stored.name}: to keep its other columns, give -o a folder")
     elif table is not None and COLOR in table.column_names:
-        terminal.notice(f"{stored.name}: its column {COLOR} is kept as old_{COLOR}")
+        terminal.notice(f"{stored.name}: its column {COLOR} is kept, with old_ before its name")
 
 
 def _colors(colors: np.ndarray) -> pa.Array:
-    return pa.array(colors, pa.string() if colors.dtype == object else None)
+    return pa.array(colors, pa.string()) if colors.dtype == object else from_numpy(colors)
 
 
 def _slices(
-    stored: StoredGraph, coloring: Coloring, size: int = _SLICE_COPIES
+    stored: StoredGraph, coloring: Coloring, size: int
 ) -> Iterator[pa.Table]:
     counts, colors = stored.graph.counts, coloring.colors
     if counts is None:

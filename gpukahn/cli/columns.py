@@ -18,7 +18,7 @@ _QUOTED = re.compile(r"""(["'])(.*)\1""", re.DOTALL)
 
 
 def _distinct(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
-    cell_of, cells = arrays.encoded(arrays.as_text(column).fill_null(""))
+    cell_of, cells = arrays.encoded(arrays.as_text(column))
     return cell_of, [cell.strip() for cell in cells.to_pylist()]
 
 
@@ -35,7 +35,7 @@ def color_lists(stored: StoredGraph, separator: str | None) -> list[tuple[str, .
     column = stored.extras["--lists"]
     if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
         rows = (cell.values if cell.is_valid else pa.array([]) for cell in column)
-        return [tuple(arrays.as_text(row).drop_null().to_pylist()) for row in rows]
+        return [tuple(arrays.as_text(row.drop_null()).to_pylist()) for row in rows]
     cell_of, cells = _distinct(column)
     # Python writes a list as ['a', 'b'].
     if literal := all(_BRACKETED.fullmatch(cell) for cell in cells if cell):

@@ -6,12 +6,12 @@ import os
 import re
 import sys
 from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from gpukahn.errors import InvalidColoring, NoColoringFound
-from gpukahn.graph.formats.stored import StoredGraph
+
+if TYPE_CHECKING:
+    from gpukahn.graph.formats.stored import StoredGraph
 
 # Labels and file names must not move the cursor or start a line of their own.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -32,11 +32,15 @@ def say(line: str) -> None:
 
 def say_json(record: Mapping[str, Any]) -> None:
     """One object on one line. Values that JSON lacks, such as fractions, become text."""
-    print(json.dumps(record, default=_plain), flush=True)
+    sys.stdout.write(_to_json(record) + "\n")
+    sys.stdout.flush()
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+_to_json = json.JSONEncoder(default=_plain).encode
 
 
 def notice(message: str) -> None:
@@ -50,7 +54,7 @@ def amount(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
-def report(error: BaseException, about: StoredGraph | None = None) -> int:
+def report(error: BaseException, about: "StoredGraph | None" = None) -> int:
     """Show an error as one message, and return the exit status that it calls for."""
     message = _KEYWORD.sub(_as_flag, str(error))
     if isinstance(error, MemoryError):

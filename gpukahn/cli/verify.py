@@ -79,7 +79,7 @@ def _with_graphs_apart(stored: StoredGraph) -> tuple[StoredGraph, int]:
     if stored.table is None or stored.table.column_names[0] != GRAPH:
         return stored, 1
     graph = stored.graph
-    graph_of, names = arrays.encoded(arrays.as_text(stored.table[0]).fill_null(""))
+    graph_of, names = arrays.encoded(arrays.as_text(stored.table[0]))
     keys = graph_of[:, None].astype(np.int64) * graph.vertex_bound + graph.ends
     used, ends = np.unique(keys, return_inverse=True)
     labels = graph.labels_of(used % max(graph.vertex_bound, 1))

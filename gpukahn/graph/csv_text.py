@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpukahn.graph.formats.arrays import as_text, text_bytes
+from gpukahn.graph.formats.arrays import as_text, from_strings, scalar, text_bytes
 
 # Text that already has an apostrophe before such a sign gets one more, so the step can be undone.
 _FORMULA = r"'*[\s\p{Z}]*[=+\-@]|'*[\t\r]"
@@ -16,17 +16,21 @@ _NUMBER = r"^[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?$"
 
 
 def header_line(names: Sequence[str], delimiter: str) -> pa.Buffer:
-    return lines([pa.array([name], pa.string()) for name in names], delimiter)
+    return lines([from_strings([name]) for name in names], delimiter)
 
 
 def lines(columns: Sequence[pa.Array], delimiter: str) -> pa.Buffer:
-    fields = [_fields(column) for column in columns]
-    fields[-1] = pc.binary_join_element_wise(fields[-1], "", "\n")
-    return text_bytes(pc.binary_join_element_wise(*fields, delimiter))
+    *others, last = map(_fields, columns)
+    last = _between("", last, "\n")
+    return text_bytes(pc.binary_join_element_wise(*others, last, scalar(delimiter)))
+
+
+def _between(before: str, text: pa.Array, after: str) -> pa.Array:
+    return pc.binary_join_element_wise(scalar(before), scalar(after), text)
 
 
 def _fields(column: pa.Array) -> pa.Array:
-    text = as_text(column).fill_null("")
+    text = as_text(column)
     if pa.types.is_integer(column.type):
         return text
     # Most columns hold none of these bytes, and a search for a byte is far faster than a pattern.
@@ -35,10 +39,10 @@ def _fields(column: pa.Array) -> pa.Array:
         runs = pc.match_substring_regex(text, f"^({_FORMULA})")
         if pc.any(runs).as_py():
             runs = pc.and_not(runs, pc.match_substring_regex(text, _NUMBER))
-            text = pc.if_else(runs, pc.binary_join_element_wise("'", text, ""), text)
+            text = pc.if_else(runs, _between("'", text, ""), text)
     # A spreadsheet may split at any of these, and a reader may take # or % to start a comment.
     if any(sign in raw for sign in b',;\t"\r\n#%'):
-        quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+        quoted = _between('"', pc.replace_substring(text, '"', '""'), '"')
         text = pc.if_else(pc.match_substring_regex(text, '[,;\t"\r\n]|^[#%]'), quoted, text)
     return text
 

@@ -179,7 +179,8 @@ def load_or_fail(path: Any, request: Request) -> Generator[StoredGraph | InputEr
 
 def _read(source: Source, request: Request) -> Iterator[StoredGraph | InputError]:
     format = detection.detect_format(source, request)
-    if not source.head:
+    # JSON Lines has no way to write an empty table but as an empty file.
+    if not source.head and not source.basename.endswith((".jsonl", ".ndjson")):
         return
     if format in ("graph6", "sparse6"):
         yield from read_graph6(source, request)

@@ -17,6 +17,7 @@ import pyarrow as pa
 
 from gpukahn.errors import InputError
 from gpukahn.graph import csv_text
+from gpukahn.graph.formats.arrays import from_numpy, spelled
 from gpukahn.graph.multigraph import Multigraph
 from gpukahn.graph.replacing import check_writable, replacing
 from gpukahn.options import one_of
@@ -76,10 +77,12 @@ def edge_table(graph: Multigraph, rows: np.ndarray | None = None) -> pa.Table:
     """The columns source and target, for these rows of the graph or for all."""
     ends = graph.ends if rows is None else graph.ends[rows]
     if graph.labels is None or isinstance(graph.labels, range) or not len(ends):
-        ends = ends.astype(np.int64) + getattr(graph.labels, "start", 0)
-        return pa.table({"source": ends[:, 0], "target": ends[:, 1]})
-    labels = pa.array(graph.labels_of(np.arange(graph.vertex_bound)))
-    return pa.table({"source": labels.take(ends[:, 0]), "target": labels.take(ends[:, 1])})
+        first = getattr(graph.labels, "start", 0)
+        sides = [from_numpy(side.astype(np.int64) + first) for side in ends.T]
+    else:
+        labels = pa.array(graph.labels_of(np.arange(graph.vertex_bound)))
+        sides = [labels.take(side) for side in ends.T]
+    return pa.Table.from_arrays(sides, ["source", "target"])
 
 
 def with_column(table: pa.Table, name: str, values: Any) -> pa.Table:
@@ -150,14 +153,14 @@ def _parquet_writer(stream: Any) -> Iterator[Callable[[pa.Table], None]]:
 
 @contextlib.contextmanager
 def _json_writer(stream: Any, lines: bool) -> Iterator[Callable[[pa.Table], None]]:
-    encode = json.JSONEncoder(ensure_ascii=False, default=str, allow_nan=False).encode
+    encode = json.JSONEncoder(ensure_ascii=False, default=spelled, allow_nan=False).encode
     written = 0
 
     def text(row: dict[str, Any]) -> str:
         try:
             return encode(row)
         except ValueError:  # JSON has no NaN and no infinity
-            return encode(json.loads(json.dumps(row, default=str), parse_constant=str))
+            return encode(json.loads(json.dumps(row, default=spelled), parse_constant=str))
 
     def write(table: pa.Table) -> None:
         nonlocal written

@@ -1,6 +1,11 @@
-"""Small steps on Arrow arrays that readers and writers share."""
+"""Small steps on Arrow arrays that readers and writers share.
+
+PyArrow imports pandas, where that is installed, before it converts any Python or NumPy value. That
+takes longer than reading most files, so the usual paths convert through the buffers, here.
+"""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,17 +16,39 @@ INT64_SAFE = {pa.int8(), pa.int16(), pa.int32(), pa.int64(), pa.uint8(), pa.uint
 _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b"
 
 
+def from_numpy(values: np.ndarray) -> pa.Array:
+    values = np.ascontiguousarray(values)
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+
+
+def from_strings(strings: Iterable[str]) -> pa.StringArray:
+    encoded = [string.encode() for string in strings]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    buffers = pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))
+    return pa.LargeStringArray.from_buffers(len(encoded), *buffers).cast(pa.string())
+
+
+def scalar(string: str) -> pa.StringScalar:
+    return from_strings([string])[0]
+
+
+def true_rows(mask: pa.ChunkedArray) -> np.ndarray:
+    return np.flatnonzero(to_numpy(mask.cast(pa.int8())))
+
+
 def is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view())
 
 
 def as_text(column: Any) -> Any:
-    """An array or a chunked array of any type, as strings."""
+    """An array or a chunked array of any type as strings, with "" for null."""
     try:
-        return pc.cast(column, pa.string())
+        text = pc.cast(column, pa.string())
     except pa.ArrowException:
         text = pa.array([spelled(value) for value in column.to_pylist()], pa.string())
-        return text if isinstance(column, pa.Array) else pa.chunked_array([text])
+        text = text if isinstance(column, pa.Array) else pa.chunked_array([text])
+    return text.fill_null(scalar("")) if text.null_count else text
 
 
 def spelled(value: Any) -> str | None:
@@ -43,7 +70,7 @@ def text_bytes(text: pa.StringArray) -> pa.Buffer:
 
 
 def to_numpy(column: pa.ChunkedArray) -> np.ndarray:
-    """A column of numbers without nulls. PyArrow's own method would import pandas."""
+    """A column of numbers without nulls."""
     kind = "f" if pa.types.is_floating(column.type) else str(column.type)[0]
     dtype = np.dtype(f"{kind}{column.type.byte_width}")
     parts = [
@@ -89,7 +116,7 @@ def text_lengths(column: pa.ChunkedArray) -> np.ndarray:
 def first_blank(column: pa.ChunkedArray) -> int | None:
     """The first row whose cell is null or empty text."""
     if column.null_count:
-        return pc.index(column.is_null(), True).as_py()
+        return int(true_rows(column.is_null())[0])
     if column.type == pa.string() and not (lengths := text_lengths(column)).all():
         return int(lengths.argmin())
     return None

@@ -86,7 +86,7 @@ def whole_numbers(column: pa.ChunkedArray, place: Place, what: str, least: int =
     values = arrays.plain_integers(column)
     if values is None:
         usable = pc.match_substring_regex(column, r"^0*[0-9]{1,18}$")
-        if (row := pc.index(usable, False).as_py()) >= 0:
+        for row in arrays.true_rows(pc.invert(usable))[:1]:
             raise InputError(
                 f"{place(row)}: {column[row].as_py()[:40]!r} is not a {what}; give a whole "
                 f"number, {least} or more"
@@ -141,7 +141,7 @@ def parse_numbers(
     """
     if not arrays.is_text(column.type):
         decimal = "."
-    cell_of, distinct = arrays.encoded(arrays.as_text(column).fill_null(""))
+    cell_of, distinct = arrays.encoded(arrays.as_text(column))
     cells = [cell.strip() for cell in distinct.to_pylist()]
     if decimal is not None:
         return cell_of, cells, [_number(cell, decimal) for cell in cells]

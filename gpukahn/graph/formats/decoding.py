@@ -16,10 +16,11 @@ _MARKS = {
 }
 _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 _CODE_PAGES = [
-    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
-    *("cp932", "gb18030", "cp949", "cp950"),
+    *("cp1252", "cp932", "gb18030", "cp949", "cp950"),
+    *(f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
 ]
-_WORD_WITH_HIGH_BYTE = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+# The second byte of an East Asian character may be any ASCII from @ up.
+_WORD_WITH_HIGH_BYTE = re.compile(rb"[@-{]{0,20}[\x80-\xff][@-{}~\x80-\xff]{0,200}")
 _NON_ASCII = re.compile(rb"[\x80-\xff]")
 
 
@@ -112,11 +113,11 @@ def _likely_code_pages(words: list[bytes]) -> list[str]:
 
     sample = b" ".join(dict.fromkeys(words))
     matches = from_bytes(sample, cp_isolation=_CODE_PAGES, preemptive_behaviour=False)
-    likely = [match.encoding for match in matches]
+    likely = [*(match.encoding for match in matches), *_CODE_PAGES]
     # A few names are too little for statistics. Western ones are mostly ASCII, with their other
     # letters among those of Western languages, where other Latin code pages give stray signs.
     western = sample.decode("cp1252", "replace")
     stray = re.search(r"[\ufffd¹³¼½¾¥¯]\w|\w[\ufffd¹³¼½¾¥¯]|\ufffd", western)
     if not stray and len(_NON_ASCII.findall(sample)) <= max(4, len(sample) * 0.45):
         return ["cp1252", *likely]
-    return [*likely, "cp1252"]
+    return likely

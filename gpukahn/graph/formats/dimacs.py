@@ -3,10 +3,9 @@
 import re
 
 import numpy as np
-import pyarrow.compute as pc
 
 from gpukahn.errors import InputError
-from gpukahn.graph.formats import limits, numbered
+from gpukahn.graph.formats import arrays, limits, numbered
 from gpukahn.graph.formats.decoding import line_at
 from gpukahn.graph.formats.request import Request
 from gpukahn.graph.formats.source import Source
@@ -24,7 +23,7 @@ def read_dimacs(source: Source, data: bytes, request: Request) -> StoredGraph:
     data = b"\n" + single_spaced(data)
     header_line, vertices, claimed = _read_other_lines(source, data)
     table, place = numbered.spaced_rows(source, _NO_EDGE.sub(b"\n", data)[1:], 0, least=3)
-    if (row := pc.index(pc.match_substring_regex(table[0], "^[ea]$"), False).as_py()) >= 0:
+    for row in np.flatnonzero(arrays.text_lengths(table[0]) != 1)[:1]:
         raise _unknown(place(row), table[0][row].as_py())
     ends = np.stack([numbered.vertex_column(table[at], place, vertices) for at in (1, 2)], axis=1)
     weights = {"weight": table[3]} if table.num_columns > 3 else {}

@@ -15,7 +15,7 @@ import pyarrow.csv
 
 from gpukahn.errors import InputError
 from gpukahn.graph.formats import limits
-from gpukahn.graph.formats.arrays import text_bytes
+from gpukahn.graph.formats.arrays import from_strings, scalar, text_bytes
 from gpukahn.graph.formats.decoding import line_at
 from gpukahn.graph.formats.request import WHITESPACE
 from gpukahn.graph.formats.source import Source
@@ -109,7 +109,7 @@ def split_rows(
         surplus = table.columns[widths[-1] :]
         if not any(text_bytes(chunk).size for column in surplus for chunk in column.chunks):
             while table.num_columns < widths[-1]:
-                table = table.append_column("", pa.repeat("", len(table)))
+                table = table.append_column("", pa.repeat(scalar(""), len(table)))
             table = table.select(range(widths[-1]))
             return Rows(table, lambda row: source.at(_line_of(data, offset, row)))
     return _split_by_records(source, data, delimiter, offset, widths, model)
@@ -169,7 +169,7 @@ def _split_by_records(
 
     def flush() -> None:
         for chunks, cells in zip(columns, zip(*batch, strict=True), strict=False):
-            chunks.append(pa.array(cells, pa.string()))
+            chunks.append(from_strings(cells))
         batch.clear()
 
     for line, start, fields in records(source, data, delimiter, offset):
@@ -184,7 +184,7 @@ def _split_by_records(
             flush()
     flush()
     arrays = [pa.chunked_array(chunks, pa.string()) for chunks in columns]
-    return Rows(pa.table(arrays, names=[""] * width), lambda row: source.at(lines[row]))
+    return Rows(pa.Table.from_arrays(arrays, names=[""] * width), lambda row: source.at(lines[row]))
 
 
 def _ragged(place: str, text: str, found: int, widths: range, model: str) -> InputError:

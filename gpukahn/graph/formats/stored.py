@@ -67,8 +67,7 @@ class StoredGraph:
 
     def rows_table(self, rows: np.ndarray | None = None) -> pa.Table:
         """One copy of each of these rows, by default all, as they are written back."""
-        import pyarrow as pa
-
+        from gpukahn.graph.formats.arrays import from_numpy
         from gpukahn.graph.writing import edge_table
 
         if self.table is None:
@@ -78,8 +77,8 @@ class StoredGraph:
             # Taking joins a column's chunks first, so it is given only the part in question.
             rows = np.asarray(rows, np.int64)
             first = int(rows.min(initial=len(table)))
-            table = table[first : int(rows.max(initial=0)) + 1].take(rows - first)
+            table = table[first : int(rows.max(initial=0)) + 1].take(from_numpy(rows - first))
         if (at := self.count_column) is not None:
-            ones = pa.array(np.ones(len(table), np.int64))
+            ones = from_numpy(np.ones(len(table), np.int64))
             table = table.set_column(at, table.column_names[at], ones)
         return table

@@ -28,7 +28,7 @@ def from_text_rows(
     header = list(header or [""] * len(columns))
     while len(columns) > 2 and not header[-1] and not arrays.text_lengths(columns[-1]).any():
         del columns[-1], header[-1]
-    table, place = pa.table(columns, names=header), rows.place
+    table, place = pa.Table.from_arrays(columns, names=header), rows.place
 
     unwanted = np.ones(len(table), bool)
     for column in columns:
@@ -41,8 +41,12 @@ def from_text_rows(
         kept = np.flatnonzero(~unwanted)
         table, place = table.take(kept), lambda row: rows.place(int(kept[row]))
     if header[-1] == COLOR:
-        header = csv_text.without_guards(pa.chunked_array([header])).to_pylist()
-        table = pa.table(list(map(csv_text.without_guards, table.columns)), names=header)
+        header = csv_text.without_guards(
+            pa.chunked_array([arrays.from_strings(header)])
+        ).to_pylist()
+        table = pa.Table.from_arrays(
+            list(map(csv_text.without_guards, table.columns)), names=header
+        )
     return from_table(source, Rows(table, place), request, decimal_commas)
 
 
@@ -51,9 +55,8 @@ def _repeated_headers(table: pa.Table) -> np.ndarray:
     rows = None
     for name, column in zip(table.column_names, table.columns, strict=True):
         if name and (rows is None or len(rows)):
-            cells = column if rows is None else column.take(rows)
-            equal = pc.equal(cells, name)
-            hits = np.flatnonzero(equal) if pc.any(equal).as_py() else np.empty(0, int)
+            candidates = column if rows is None else column.take(rows)
+            hits = arrays.true_rows(pc.equal(candidates, arrays.scalar(name)))
             rows = hits if rows is None else rows[hits]
     # Under a header such as a,b the same row again is an edge.
     if rows is None or not len(rows) or not _is_surely_header(table.column_names):
@@ -81,7 +84,7 @@ def from_table(
     chosen = choose_ends(
         source.name,
         header,
-        lambda at: arrays.as_text(table[at][:SAMPLE_ROWS]).fill_null("").to_pylist(),
+        lambda at: arrays.as_text(table[at][:SAMPLE_ROWS]).to_pylist(),
         request.ends,
         [*others.values(), *(added if len(header) - len(added) >= 2 else [])],
     )
