@@ -19,6 +19,7 @@ from gpukahn.errors import GpukahnError
 COMMANDS = {
     "color": "Color the edges with as few colors as possible.",
     "verify": "Check a colored file.",
+    "sample": "Draw random matchings.",
 }
 
 # What a shell reports for a command that Ctrl-C ended.

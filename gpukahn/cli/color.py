@@ -160,10 +160,9 @@ def _color_restricted(
     stored: StoredGraph, options: dict[str, Any], separator: str | None
 ) -> Coloring:
     from gpukahn.cli import columns
+    from gpukahn.coloring.lists import list_edge_color
 
     if "--precolored" in stored.extras:
         return edge_color(stored.graph, precolored=columns.fixed_colors(stored), **options)
-    from gpukahn.coloring.lists import list_edge_color
-
     options = {name: options[name] for name in options.keys() - {"balance", "epsilon"}}
     return list_edge_color(stored.graph, columns.color_lists(stored, separator), **options)

@@ -120,9 +120,7 @@ def _colors(colors: np.ndarray) -> pa.Array:
     return pa.array(colors, pa.string()) if colors.dtype == object else from_numpy(colors)
 
 
-def _slices(
-    stored: StoredGraph, coloring: Coloring, size: int
-) -> Iterator[pa.Table]:
+def _slices(stored: StoredGraph, coloring: Coloring, size: int) -> Iterator[pa.Table]:
     counts, colors = stored.graph.counts, coloring.colors
     if counts is None:
         yield writing.with_column(stored.rows_table(), COLOR, _colors(colors))

@@ -12,11 +12,19 @@ from gpukahn.graph.formats.request import Request
 from gpukahn.graph.formats.stored import StoredGraph
 from gpukahn.options import one_of
 
+_UNCOLORED = "left uncolored"
 
-def load(file: str, reading: Reading, loops: str = "ignore", **extras: str | None) -> StoredGraph:
+
+def load(
+    file: str,
+    reading: Reading,
+    loops: str = "ignore",
+    loops_are: str = _UNCOLORED,
+    **extras: str | None,
+) -> StoredGraph:
     """The one graph of a file. `extras` are other columns that the command will ask for."""
     one_of("loops", loops, ("ignore", "error"))
-    return announce(files.load_one(file, request(reading, **extras)), loops)
+    return announce(files.load_one(file, request(reading, **extras)), loops, loops_are)
 
 
 def load_each(file: str, reading: Reading, loops: str = "ignore") -> Iterator[StoredGraph]:
@@ -53,7 +61,7 @@ def with_folders_expanded(paths: Sequence[str]) -> list[str]:
     return expanded
 
 
-def announce(stored: StoredGraph, loops: str) -> StoredGraph:
+def announce(stored: StoredGraph, loops: str, loops_are: str = _UNCOLORED) -> StoredGraph:
     """Show the reader's notices, and apply `--loops`."""
     for notice in stored.notices:
         terminal.notice(f"{stored.name}: {notice.text}")
@@ -67,5 +75,5 @@ def announce(stored: StoredGraph, loops: str) -> StoredGraph:
                 "remove it, or pass --loops ignore"
             )
         amount = "1 self-loop is" if graph.num_loops == 1 else f"{graph.num_loops:,} self-loops are"
-        terminal.notice(f"{stored.name}: {amount} left uncolored, the first at {label!r}")
+        terminal.notice(f"{stored.name}: {amount} {loops_are}, the first at {label!r}")
     return stored

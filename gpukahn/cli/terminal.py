@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # Labels and file names must not move the cursor or start a line of their own.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _KEYWORD = re.compile(
-    r"(?<![\w'\"/-])(method|epsilon|polish|balance|exact|loops|backend|seed|threads|time_limit|samples)"
+    r"(?<![\w'\"/-])(method|epsilon|polish|balance|exact|loops|backend|seed|threads|time_limit|samples|sweeps)"
     r"=(?:'([^']*)'|([\w.+-]*\w))"
 )
 
@@ -56,15 +56,19 @@ def amount(number: int, thing: str) -> str:
 
 def report(error: BaseException, about: "StoredGraph | None" = None) -> int:
     """Show an error as one message, and return the exit status that it calls for."""
-    message = _KEYWORD.sub(_as_flag, str(error))
+    message = in_flags(str(error))
     if isinstance(error, MemoryError):
         message = "out of memory; use a smaller graph or a larger machine"
     notice(f"error: {about.name}: {about.located(message)}" if about else f"error: {message}")
     return 1 if isinstance(error, InvalidColoring | NoColoringFound) else 2
 
 
-def _as_flag(keyword: re.Match[str]) -> str:
+def in_flags(message: str) -> str:
     """The library's messages name options as Python spells them."""
+    return _KEYWORD.sub(_as_flag, message)
+
+
+def _as_flag(keyword: re.Match[str]) -> str:
     name, value = keyword[1].replace("_", "-"), keyword[2] or keyword[3] or "''"
     return {"True": f"--{name}", "False": f"--no-{name}"}.get(value, f"--{name} {value}")
 

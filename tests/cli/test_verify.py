@@ -5,9 +5,9 @@ import pytest
 
 # Files as the first release wrote them. Every later one must still open them.
 STORED = {
-    "table.csv": "day,from,to,files,color\nMon,'=a,b,1,0\nTue,b,\"c, d\",1,1\nWed,b,b,1,-1\n",
+    "table.csv": 'day,from,to,files,color\nMon,\'=a,b,1,0\nTue,b,"c, d",1,1\nWed,b,b,1,-1\n',
     "many.csv": "input_graph,source,target,color\ng.g6:1,0,1,0\ng.g6:2,0,1,0\n",
-    "rows.json": '[\n{"source": 1, "target": 2, "color": 0},\n{"source": 2, "target": 3, "color": 1}\n]',
+    "rows.json": '[\n{"from": 1, "to": 2, "color": 0},\n{"from": 2, "to": 3, "color": 1}\n]',
     "rows.jsonl": '{"u": "a", "v": "b", "color": "Mon"}\n{"u": "b", "v": "c", "color": "Tue"}\n',
 }
 
@@ -42,7 +42,21 @@ def test_a_file_without_colors_is_bad_input(gpukahn):
     assert done.status == 2 and "no column 'color'" in done.err
 
 
-LABELS = ["=1+1", "'=1+1", "''=1+1", "+a", "@a", "-a", "-5", "'-5", "#a", "% b", 'a"b', "a\nb", "NA"]
+LABELS = [
+    "=1+1",
+    "'=1+1",
+    "''=1+1",
+    "+a",
+    "@a",
+    "-a",
+    "-5",
+    "'-5",
+    "#a",
+    "% b",
+    'a"b',
+    "a\nb",
+    "NA",
+]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "csv.gz", "tsv.zst", "parquet", "json", "jsonl"])

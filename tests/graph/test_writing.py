@@ -42,7 +42,9 @@ def test_typed_cells_and_repeated_names(tmp_path):
     table = pa.table([[value] for value in values], names=list("xxyzlb"))
     for name in "t.csv", "t.json", "t.parquet":
         write_table(table, str(tmp_path / name))
-    assert (tmp_path / "t.csv").read_text() == 'x,x,y,z,l,b\n-1,nan,,2024-01-02,"[""a"", ""b""]",ff\n'
+    assert (
+        tmp_path / "t.csv"
+    ).read_text() == 'x,x,y,z,l,b\n-1,nan,,2024-01-02,"[""a"", ""b""]",ff\n'
     [row] = json.loads((tmp_path / "t.json").read_text())
     assert row == {"x": -1, "x_": "NaN", "y": None, "z": "2024-01-02", "l": ["a", "b"], "b": "ff"}
     assert pyarrow.parquet.read_table(tmp_path / "t.parquet").num_columns == 6
