@@ -50,9 +50,13 @@ def _on_device(
     return call
 
 
-def _check_lists(starts: np.ndarray, members: np.ndarray, bound: int) -> None:
-    if not len(starts) or starts[0] or starts[-1] != len(members) or (np.diff(starts) < 0).any():
+def _check_starts(starts: np.ndarray, total: int) -> None:
+    if not len(starts) or starts[0] or starts[-1] != total or (np.diff(starts) < 0).any():
         raise ValueError("starts must rise from 0 to the total length")
+
+
+def _check_lists(starts: np.ndarray, members: np.ndarray, bound: int) -> None:
+    _check_starts(starts, len(members))
     if len(members) and not 0 <= members.min() <= members.max() < bound:
         raise ValueError("an index is out of range")
 
@@ -61,7 +65,7 @@ class CudaChains:
     """Fulfills `protocol.Chains`."""
 
     def __init__(self, device: Device, graph: ChainGraph, runner: Runner | None) -> None:
-        _check_lists(graph.layers, np.arange(graph.vertex_bound), graph.vertex_bound)
+        _check_starts(graph.layers, graph.vertex_bound)
         if len(graph.layers) > 2:
             layer_of = np.repeat(np.arange(len(graph.layers) - 1), np.diff(graph.layers))
             if (layer_of[graph.ends[:, 0]] != layer_of[graph.ends[:, 1]]).any():
@@ -96,7 +100,7 @@ class CudaChains:
         if not 0 <= sweeps < 2**24:
             raise ValueError("the number of sweeps is out of range")
         self._tracked = None
-        by_block = cuda_runs.blocks_are_quicker(self._tables, self._slabs.count)
+        by_block = cuda_runs.blocks_are_quicker(self._tables)
         runner = self._runner or (cuda_runs.run_by_block if by_block else cuda_runs.run_by_thread)
         self._slabs.change(lambda slab: runner(self._device, self._tables, slab, sweeps, key))
 

@@ -19,9 +19,7 @@ _THREADS_A_PROCESSOR = 2048
 # Small blocks spread a few chains over many multiprocessors.
 WORM_THREADS = 64
 
-# The choice of chain shows in the result, so it assumes one size of device, whichever is there.
-_NOMINAL_THREADS = 1 << 16
-_SMALLEST_BLOCK_CHAIN = 256
+_SMALLEST_BLOCK_CHAIN = 512
 
 
 class Pace(NamedTuple):
@@ -52,13 +50,15 @@ def _moves_a_step(vertices: int) -> int:
     return 4 + vertices // block_threads(vertices)
 
 
-def blocks_are_quicker(tables: DeviceTables, count: int) -> bool:
-    """Compare the two ways by the moves of a sweep that must come one after another."""
-    vertices, chains = tables.largest_layer, count * tables.num_layers
-    by_thread = 2 * vertices * math.ceil(chains / _NOMINAL_THREADS)
-    waves = math.ceil(chains * block_threads(vertices) / _NOMINAL_THREADS)
-    by_block = Pace.of(tables).steps(1) * _moves_a_step(vertices) * waves
-    return vertices >= _SMALLEST_BLOCK_CHAIN and by_block < by_thread
+def blocks_are_quicker(tables: DeviceTables) -> bool:
+    """Compare the two ways by the moves of a sweep that must come one after another.
+
+    The device does not count, since the choice shows in the result. Nor does the number of chains,
+    since the sampler tests a few to learn how long many must run.
+    """
+    vertices = tables.largest_layer
+    by_block = Pace.of(tables).steps(1) * _moves_a_step(vertices)
+    return vertices >= _SMALLEST_BLOCK_CHAIN and by_block < 2 * vertices
 
 
 def _chain_arguments(tables: DeviceTables, slab: Slab, key: int) -> tuple[object, ...]:

@@ -43,7 +43,6 @@ class Slabs:
     """`count` matchings, empty at first. How they are cut never changes a result."""
 
     def __init__(self, device: Device, vertices: int, count: int) -> None:
-        self.count = count
         self._device, self._vertices = device, vertices
         width = max(count, 1)
         if _MATE_BYTES * vertices * count > _SURELY_FITS:

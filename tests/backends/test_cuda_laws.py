@@ -115,12 +115,12 @@ def test_a_sweep_of_the_parallel_step_goes_as_far_as_one_of_worms(gpu, vacancy):
     ("vertices", "count", "activity", "kernel"),
     [
         (3000, 2, 1.0, "run_steps_by_block"),
-        (100, 2, 1.0, "run_worms_by_thread"),
-        (300, 20_000, 1.0, "run_worms_by_thread"),
+        (500, 2, 1.0, "run_worms_by_thread"),
+        (600, 300, 1.0, "run_steps_by_block"),
         (3000, 2, 1e9, "run_worms_by_thread"),
     ],
 )
-def test_few_large_chains_get_blocks(host_gpu, vertices, count, activity, kernel):
+def test_large_chains_get_blocks(host_gpu, vertices, count, activity, kernel):
     graph = random_graph([vertices])
     chains = cuda().chains(graph)
     chains.set_activities(np.full(len(graph.ends), activity))
