@@ -10,10 +10,6 @@ from gpukahn.backends.protocol import Chains
 from gpukahn.coloring.tight_sets import TightSets
 from gpukahn.job import Job
 
-# The oracle is asked only for sets this much denser than all known ones. Every vertex then has some
-# slack, which usually settles the question without a cut.
-INDEX_TOLERANCE = 1
-
 
 class VertexFlaws:
     """f_v: the matchings leave v with a degree above `limit`."""
@@ -44,7 +40,7 @@ class OddSetFlaws:
     ) -> None:
         self._chains, self._pairs, self._tight = chains, pairs, tight
         self._vertex_flaws, self._limit, self._job = vertex_flaws, limit, job
-        #: ⌈χ*⌉ of what the matchings leave, within the tolerance, once `present` has found no flaw.
+        #: The largest degree or known density that the matchings leave, once no flaw is present.
         self.index = 0
 
     @property
@@ -57,14 +53,17 @@ class OddSetFlaws:
         vertices, their_degrees = self._chains.vertex_flaws(0)
         degrees[vertices] = their_degrees
         self.index = int(degrees.max())
-        if not tight.sets and tight.no_set_fits(degrees, self.index + INDEX_TOLERANCE):
+        allowed = math.floor(self.limit)
+        if not tight.sets and tight.no_set_fits(degrees, max(allowed, self.index + 1)):
             return VertexSets.of([])
 
         left = self._chains.pair_counts()
         np.maximum(np.subtract(self._pairs.counts, left, out=left), 0, out=left)
         densities = tight.densities(left, degrees)
         if not (densities > self.limit).any():
-            self.index = tight.fractional_index(left, degrees, self._job, INDEX_TOLERANCE)
+            self.index = tight.fractional_index(
+                left, degrees, self._job, tolerance=1, allowed=allowed
+            )
             densities = tight.densities(left, degrees)
         flawed = np.flatnonzero(densities > self.limit)
         flawed = flawed[np.argsort(-densities[flawed], kind="stable")]

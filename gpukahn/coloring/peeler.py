@@ -3,7 +3,7 @@
 from gpukahn.backends.protocol import Backend
 from gpukahn.backends.residual import Residual
 from gpukahn.coloring.batches import FlawQueue, Flaws, Tally
-from gpukahn.coloring.flaws import INDEX_TOLERANCE, OddSetFlaws, VertexFlaws
+from gpukahn.coloring.flaws import OddSetFlaws, VertexFlaws
 from gpukahn.coloring.round_plan import RoundPlan, Settings, plan_round
 from gpukahn.coloring.round_sampler import RoundSampler
 from gpukahn.coloring.tight_sets import TightSets
@@ -44,7 +44,7 @@ class Peeler:
         if reached is not None:
             return reached
         counts, degrees = residual.pairs.counts, residual.degrees
-        return self.tight.fractional_index(counts, degrees, self._job, INDEX_TOLERANCE)
+        return self.tight.fractional_index(counts, degrees, self._job, tolerance=1)
 
     def remove_flaws(self, plan: RoundPlan) -> int | None:
         """Resample until no flaw is left. Returns ⌈χ*⌉ of what stays, or None if time ran out."""

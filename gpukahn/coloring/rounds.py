@@ -6,7 +6,6 @@ import numpy as np
 
 from gpukahn.backends.residual import Residual
 from gpukahn.backends.selection import select_backend
-from gpukahn.coloring.flaws import INDEX_TOLERANCE
 from gpukahn.coloring.light_vertices import merge_light_vertices
 from gpukahn.coloring.peeler import Peeler
 from gpukahn.coloring.round_plan import Settings
@@ -71,7 +70,7 @@ def color_by_rounds(
     del merged_ends
     tight = TightSets(residual.pairs)
     # Recoloring finds the last colors of the bound by itself, and only where it has to.
-    tolerance = 2 * INDEX_TOLERANCE if within_bound else 0
+    tolerance = 2 if within_bound else 0
     index = tight.fractional_index(residual.pairs.counts, residual.degrees, job, tolerance)
     lower_bound, witness = _proved_bound(residual, tight, original)
     bound_is_final = lower_bound == index and not within_bound

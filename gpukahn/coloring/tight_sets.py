@@ -55,16 +55,26 @@ class TightSets:
         return inside / (self.sizes // 2)
 
     def fractional_index(
-        self, counts: np.ndarray, degrees: np.ndarray, job: Job, tolerance: int = 0
+        self,
+        counts: np.ndarray,
+        degrees: np.ndarray,
+        job: Job,
+        tolerance: int = 0,
+        allowed: int = 0,
     ) -> int:
-        """⌈χ*⌉, or at most `tolerance` less. The sets that raise it are kept."""
+        """The largest degree or known density, once the oracle finds no set above it: ⌈χ*⌉.
+
+        The oracle is not asked for sets within `tolerance` of that, nor for any up to `allowed`.
+        Every vertex then has some slack, which usually settles the question without a cut.
+        """
         while True:
             densest = np.ceil(self.densities(counts, degrees).max(initial=0))
             index = int(max(degrees.max(initial=0), densest))
-            if self.no_set_fits(degrees, index + tolerance):
+            bound = max(index + tolerance, allowed)
+            if self.no_set_fits(degrees, bound):
                 return index
             pairs = Pairs(self._ends[counts > 0], counts[counts > 0], self._vertex_bound)
-            if not (found := violated_odd_sets(pairs, index + tolerance, job)):
+            if not (found := violated_odd_sets(pairs, bound, job)):
                 return index
             evicted = set(self._owner[np.concatenate(found)].tolist())
             kept = [members for number, members in enumerate(self.sets) if number not in evicted]

@@ -72,12 +72,14 @@ def test_the_index_is_followed(counts, epsilon):
     if len(edges):
         proved = oracles.density(edges.tolist(), [1] * len(edges), rounds.witness.tolist())
         assert math.ceil(proved) == rounds.lower_bound
-    used = 0
+    used = unseen = 0
     for record in rounds.history:
         left = edges[(rounds.colors < 0) | (rounds.colors >= used)]
-        assert 0 <= math.ceil(oracles.fractional_index(left)) - record.index <= 1
+        assert 0 <= math.ceil(oracles.fractional_index(left)) - record.index <= unseen
+        # An odd set stays unknown only while it is no flaw.
+        unseen = max(1, epsilon * record.index**0.75)
         used += record.matchings
-    assert oracles.fractional_index(edges[rounds.colors < 0]) <= BASE_CASE
+    assert oracles.fractional_index(edges[rounds.colors < 0]) < BASE_CASE + unseen
 
 
 def test_an_odd_set_flaw_is_found_and_resampled_away():
