@@ -20,12 +20,12 @@ _TIME = FuncFormatter(lambda s, _: f"{s:g} s" if s >= 1 else f"{s * 1000:g} ms")
 _COLUMNS = 3
 
 
-def _legend(figure: Figure, rows: list[Row], place: str, columns: int) -> None:
+def _legend(figure: Figure, rows: list[Row]) -> None:
     drawn = {row["racer"] for row in rows if row["status"] == "ok"}
     handles = [
         Line2D([], [], ls="", label=name, **_STYLES[name]) for name in RACERS if name in drawn
     ]
-    figure.legend(handles=handles, loc=place, ncols=columns, frameon=False)
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
 
 
 def colors_against_time(rows: list[Row]) -> Figure:
@@ -58,7 +58,8 @@ def colors_against_time(rows: list[Row]) -> Figure:
             color="#555555",
             transform=axes.transAxes,
         )
-        facts = f"{results[0]['edges']:,} edges, optimum {results[0]['optimum']:,}"
+        kind = "simple" if results[0]["simple"] else "multigraph"
+        facts = f"{kind}, {results[0]['edges']:,} edges, optimum {results[0]['optimum']:,}"
         axes.set_title(f"{graph}\n{facts}", size=10, parse_math=False)
         axes.set_xlim(min(times) / 2, max(times) * 2)
         axes.set_ylim(-0.1 * top, top * (1.15 + 0.12 * len(failures)))
@@ -67,32 +68,21 @@ def colors_against_time(rows: list[Row]) -> Figure:
         axes.tick_params(labelsize=8)
         axes.grid(alpha=0.25)
     figure.supylabel("colors above the optimum", size=11)
-    _legend(figure, rows, "outside lower center", 4)
+    _legend(figure, rows)
     return figure
 
 
 def time_against_size(rows: list[Row]) -> Figure:
-    """A line for each racer, ending in its colors above the optimum on its largest graph."""
+    """A line for each racer, as far as it kept within the time limit."""
     figure = Figure((9, 5), dpi=110, layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="edges", ylabel="time")
     for racer, style in _STYLES.items():
         if done := [row for row in rows if row["racer"] == racer and row["status"] == "ok"]:
-            axes.plot([row["edges"] for row in done], [row["seconds"] for row in done], **style)
-            last = done[-1]
-            axes.annotate(
-                f"{last['colors'] - last['optimum']:+}",
-                (last["edges"], last["seconds"]),
-                (9, 0),
-                textcoords="offset points",
-                va="center",
-                color=style["color"],
-            )
-    axes.set_title(
-        f"Simple regular graphs of degree {rows[0]['optimum']}; +n is colors above the optimum",
-        size=11,
-    )
-    axes.margins(x=0.09)
+            label = f"{racer}, {max(row['colors'] - row['optimum'] for row in done):+}"
+            sizes, times = zip(*((row["edges"], row["seconds"]) for row in done), strict=True)
+            axes.plot(sizes, times, label=label, **style)
+    axes.set_title(f"Simple regular graphs of degree {rows[0]['optimum']}", size=11)
     axes.yaxis.set_major_formatter(_TIME)
     axes.grid(alpha=0.25)
-    _legend(figure, rows, "outside right upper", 1)
+    figure.legend(loc="outside right upper", title="most colors above the optimum", frameon=False)
     return figure

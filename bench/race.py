@@ -15,7 +15,7 @@ import numpy as np
 
 from bench import families
 from bench.families import Instance
-from bench.racers import MISRA_GRIES, OURS, RACERS
+from bench.racers import MISRA_GRIES, OURS, RACERS, is_simple
 from bench.trial import Outcome, run_trial
 
 Row = dict[str, Any]
@@ -50,7 +50,8 @@ def read_instance(path: Path) -> Instance:
 
 def _row(series: str, graph: str, instance: Instance, racer: str, outcome: Outcome) -> Row:
     facts = {"series": series, "graph": graph, "edges": len(instance.edges)}
-    row = facts | {"optimum": instance.optimum, "racer": racer} | dataclasses.asdict(outcome)
+    facts |= {"simple": is_simple(instance.edges), "optimum": instance.optimum}
+    row = facts | {"racer": racer} | dataclasses.asdict(outcome)
     print(f"{graph:28} {racer:22} {_cell(row):24} {outcome.detail}", flush=True)
     return row
 
@@ -84,8 +85,10 @@ def duration(seconds: float) -> str:
 
 
 def _against_misra_gries(rows: dict[str, Row]) -> str:
+    """It is meant for simple graphs only, so its time on any other says nothing."""
     ours, theirs = rows.get(OURS, {}), rows.get(MISRA_GRIES, {})
-    if ours.get("status") != "ok" or theirs.get("status") not in ("ok", "timed out"):
+    timed = ours.get("status") == "ok" and theirs.get("status") in ("ok", "timed out")
+    if not timed or not ours["simple"]:
         return ""
     ratio = f"{theirs['seconds'] / ours['seconds']:,.1f}×"
     return ratio if theirs["status"] == "ok" else f"over {ratio}"

@@ -76,14 +76,18 @@ def test_an_interruption_gives_the_cursor_back(attach):
     assert SHOW_CURSOR in terminal.getvalue()
 
 
-def test_piped_output_stays_in_its_pipe_and_notices_stay_text(attach, capsys):
+def test_piped_output_stays_in_its_pipe_and_notices_get_a_clear_line(attach, capsys):
     terminal = attach(Terminal())
     with Job(progress=True).stage("rounds"):
         terminal.wait_for("rounds")
         print("result")
         print("[/red] :smile:", end="", file=sys.stderr, flush=True)
+        time.sleep(0.1)
+        before, _, after = terminal.getvalue().partition("[/red] :smile:")
+        assert SHOW_CURSOR in before and after == ""
+        print(file=sys.stderr)
+        terminal.wait_for(f":smile:\n{HIDE_CURSOR}")
     assert capsys.readouterr().out == "result\n"
-    assert "[/red] :smile:" in terminal.getvalue()
 
 
 @pytest.mark.parametrize(("stream", "asked"), [(io.StringIO, True), (Terminal, False)])

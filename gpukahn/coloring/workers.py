@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from gpukahn.coloring.edge_color import edge_color
 from gpukahn.coloring.result import Coloring
 from gpukahn.errors import GpukahnError, InputError
-from gpukahn.graph.edge_keys import per_copy
 from gpukahn.graph.multigraph import Multigraph
 from gpukahn.job import available_threads
 
@@ -131,7 +130,9 @@ class Remote:
         graph.check_loops(self.options.get("loops", "error"))
         fixed = self.options.get("precolored")
         if fixed is not None:
-            fixed = per_copy(graph, fixed, "precolored")
+            from gpukahn.coloring.lists.precolored import fixed_colors
+
+            fixed = fixed_colors(graph, fixed)
         return graph.ends, graph.vertex_bound, graph.counts, fixed
 
     def close(self) -> None:

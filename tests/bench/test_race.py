@@ -87,7 +87,7 @@ def test_one_command_races_everyone_on_a_file(tmp_path):
 
 def test_the_table_and_the_chart_show_the_measured_figures():
     charts = pytest.importorskip("bench.charts")
-    facts = {"graph": "g", "edges": 2000, "optimum": 32, "status": "ok"}
+    facts = {"graph": "g", "edges": 2000, "simple": True, "optimum": 32, "status": "ok"}
     rows = [
         facts | {"racer": OURS, "seconds": 0.01, "colors": 32},
         facts | {"racer": MISRA_GRIES, "seconds": 2.5, "colors": 33},
