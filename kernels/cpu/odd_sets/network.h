@@ -6,13 +6,18 @@
 
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "cpu/support/buffer.h"
 #include "cpu/support/control.h"
 
 namespace gk {
+
+struct Cut {
+  int64_t capacity;
+  // The connected side of the source, which comes first. Empty if the capacity is the bound.
+  std::vector<int32_t> side;
+};
 
 class Network {
  public:
@@ -26,13 +31,8 @@ class Network {
   void merge_into_root(int32_t node);
   void merge_bipartite_components();
 
-  struct Cut {
-    int64_t capacity;
-    // The connected side of the source. Empty if the capacity is the bound.
-    std::vector<int32_t> side;
-  };
-  // A minimum cut between `source` and the root, if there is one below the bound.
-  Cut minimum_cut(int32_t source);
+  // Whether paths of one or two arcs already carry the bound from `source` to the root.
+  bool saturates_in_two_steps(int32_t source) const;
 
   // The side alone: its nodes numbered in order, then one node for all the rest. Its root is empty.
   Network inside(const Cut& cut);
@@ -40,7 +40,8 @@ class Network {
   void contract(const Cut& cut);
 
  private:
-  static constexpr int32_t kUnseen = -1, kCutOff = -2;
+  friend class LocalFlow;
+  static constexpr int32_t kOutside = -1;
 
   struct Arc {
     int32_t head;
@@ -52,41 +53,20 @@ class Network {
     // A lower bound on the connectivity to the root. A flow of at most this much may end here,
     // which keeps flows short where the root itself cannot grow.
     int64_t level;
-    // The place in the current search or side, or one of the two constants.
+    // The place in the current region or side.
     int32_t place;
-  };
-  // A node of a search tree.
-  struct Visit {
-    int32_t node, parent;
-    uint32_t arc;
-    // The narrowest arc on the way here, and the flow that the subtree takes.
-    int64_t width, flow;
   };
 
   std::span<Arc> arcs_of(int32_t node) const {
     return {arcs_.data() + first_[node], arcs_.data() + first_[node + 1]};
   }
   int64_t capped_sum(int64_t a, int64_t b) const { return std::min(a + b, bound_); }
-  int64_t intake(int32_t node) const {
-    return nodes_[node].level >= sink_level_ ? bound_ : nodes_[node].to_root;
-  }
-  bool saturates_in_two_steps(int32_t source) const;
-  Cut flow(int32_t source, int64_t goal, int64_t sink_level);
-  bool grow_tree(uint32_t arc, int64_t wanted);
-  int64_t push_down_tree(int64_t wanted);
-  void add(int64_t& capacity, int64_t change);
 
   int64_t bound_;
   Control& control_;
   std::vector<uint32_t> first_;
   Buffer<Arc> arcs_;
   std::vector<Node> nodes_;
-
-  // The current flow: where it may end, the lowest level where it did, and how to undo it.
-  int64_t sink_level_ = 0, lowest_sink_ = 0;
-  std::vector<std::pair<int64_t*, int64_t>> journal_;
-  std::vector<Visit> tree_;
-  size_t unpolled_ = 0;
 };
 
 }  // namespace gk

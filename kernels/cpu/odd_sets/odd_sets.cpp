@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "common/random.h"
-#include "cpu/odd_sets/network.h"
+#include "cpu/odd_sets/local_flow.h"
 
 namespace gk {
 namespace {
@@ -21,6 +22,17 @@ struct Suspects {
   std::vector<int64_t> to_root;
   std::vector<int32_t> kept_ends = {};
   std::vector<int64_t> kept_counts = {};
+
+  // A violated set has more than bound / multiplicity vertices, and less slack than the bound.
+  bool any_size_fits(int64_t bound) const {
+    int64_t thickest = counts.empty() ? 0 : std::ranges::max(counts);
+    if (thickest == 0 || bound / scale / thickest >= std::ssize(to_root)) return false;
+    std::vector<int64_t> slack = to_root;
+    auto last = slack.begin() + bound / scale / thickest;
+    std::ranges::nth_element(slack, last);
+    return std::all_of(slack.begin(), last + 1,
+                       [&](int64_t value) { return (bound -= value) > 0; });
+  }
 
   // A vertex whose every edge fits through its neighbor to the root sends the whole bound there.
   // This needs no adjacency lists, and settles most graphs. Says whether another pass may pay.
@@ -59,8 +71,8 @@ std::vector<int64_t> slacks(std::span<const int32_t> ends, std::span<const int64
   int64_t most = numerator / denominator;
   for (size_t half = 0; half < ends.size(); half++) {
     int64_t count = counts[half / 2], &degree = slack[ends[half]];
-    if (count < 1 || count > most - degree)
-      throw std::invalid_argument("counts must be positive, and degrees at most the bound");
+    if (count < 0 || count > most - degree)
+      throw std::invalid_argument("counts must be 0 or more, and degrees at most the bound");
     degree += count;
   }
   for (int64_t& value : slack) value = numerator - denominator * value;
@@ -69,9 +81,10 @@ std::vector<int64_t> slacks(std::span<const int32_t> ends, std::span<const int64
 
 std::vector<Set> odd_cuts(Network& network, std::vector<uint8_t> odd, Random& random);
 
-// The odd cuts within the even side of a minimum cut, with the side's source as their root.
-std::vector<Set> odd_cuts_inside(Network& network, const Network::Cut& cut,
-                                 const std::vector<uint8_t>& odd, Random& random) {
+// Odd cuts within the side of a minimum cut, with the side's source as their root. If the side is
+// even, there are none only if none exists.
+std::vector<Set> odd_cuts_inside(Network& network, const Cut& cut, const std::vector<uint8_t>& odd,
+                                 bool even_side, Random& random) {
   int32_t rest = int32_t(cut.side.size());
   std::vector<uint8_t> inner_odd(rest + 1);
   for (int32_t i = 0; i < rest; i++) inner_odd[i] = odd[cut.side[i]];
@@ -81,7 +94,7 @@ std::vector<Set> odd_cuts_inside(Network& network, const Network::Cut& cut,
 
   // A set that holds the rest of the network stands for its complement, which holds the others.
   auto holds_rest = [&](const Set& set) { return std::ranges::count(set, rest) > 0; };
-  if (sets.size() == 1 && holds_rest(sets[0])) {
+  if (even_side && sets.size() == 1 && holds_rest(sets[0])) {
     std::vector<uint8_t> held(rest + 1);
     for (int32_t node : std::exchange(sets[0], {})) held[node] = true;
     for (int32_t node = 0; node < rest; node++)
@@ -104,23 +117,29 @@ std::vector<Set> odd_cuts(Network& network, std::vector<uint8_t> odd, Random& ra
     sources.push_back(node);
     std::swap(sources.back(), sources[random.below(uint32_t(sources.size()))]);
   }
+  LocalFlow flow(network);
   std::vector<Set> sets;
   for (int32_t source : sources) {
     if (!odd[source] || network.in_root(source)) continue;
-    Network::Cut cut = network.minimum_cut(source);
-    size_t known = sets.size();
+    Cut cut = flow.minimum_cut(source);
     if (cut.side.empty()) {
       network.merge_into_root(source);
-    } else if (std::ranges::count_if(cut.side, [&](int32_t node) { return odd[node]; }) % 2) {
-      sets.push_back(cut.side);
-    } else {
-      // Some smallest odd cut does not cross a minimum cut: look inside it, then treat it as one.
-      for (Set& set : odd_cuts_inside(network, cut, odd, random)) sets.push_back(std::move(set));
+      continue;
+    }
+    bool even = std::ranges::count_if(cut.side, [&](int32_t node) { return odd[node]; }) % 2 == 0;
+    // Some smallest odd cut does not cross a minimum cut: look inside it, then treat it as one
+    // node. An odd side is an answer itself, but a huge one may hide many.
+    std::vector<Set> found;
+    if (even || std::ssize(cut.side) > network.size() / 2)
+      found = odd_cuts_inside(network, cut, odd, even, random);
+    if (found.empty() && !even) found.push_back(cut.side);
+    if (found.empty()) {
       network.contract(cut);
       for (int32_t node : cut.side) odd[node] = false;
-    }
-    if (sets.size() > known)
+    } else {
       for (int32_t node : cut.side) network.merge_into_root(node);
+      std::ranges::move(found, std::back_inserter(sets));
+    }
   }
   return sets;
 }
@@ -132,6 +151,7 @@ std::vector<Set> violated_odd_sets(std::span<const int32_t> ends, std::span<cons
                                    Control& control) {
   Suspects suspects{ends, counts, denominator,
                     slacks(ends, counts, vertices, numerator, denominator)};
+  if (!suspects.any_size_fits(numerator)) return {};
   while (suspects.screen()) control.check_interrupt();
   if (suspects.counts.empty()) return {};
 
