@@ -59,13 +59,11 @@ def complete(
         left -= stages["sampled"]
 
     # Where the mean degree is near the palette, first fit is sure to leave work for recoloring.
-    crowded = polish and len(ends) >= max(_LEAST_SPREAD, vertex_bound * palette // 4)
-    if not crowded:
-        left = partial.first_fit(palette, blank)
-    elif blank:
-        left = partial.spread_fit(palette)
-
-    if left and polish and not job.expired():
+    crowded = len(ends) >= max(_LEAST_SPREAD, vertex_bound * palette // 4)
+    if not (crowded and polish and palette == bound.value and not job.expired()):
+        left, blank = partial.first_fit(palette, blank), False
+    if left and polish and (blank or not job.expired()):
+        partial.open(palette, blank)
         recoloring = Recoloring(partial, ends, vertex_bound, max_degree, bound, job)
         left, stages["recolored"] = recoloring.run()
         bound, palette = recoloring.bound, recoloring.palette

@@ -35,23 +35,23 @@ class Recoloring:
     def run(self) -> tuple[int, int]:
         """Return how many edges time has left uncolored, and how many needed recoloring."""
         partial, job = self.partial, self.job
-        self._open(self.bound.value)
+        self.palette = self.bound.value
         total = partial.uncolored
         with job.stage("Recoloring", total) as advance:
             while partial.uncolored and not job.expired():
                 dense = self._sweep(lambda: advance(total - partial.uncolored))
                 if dense := dense or self._finish(_ATTEMPTS, 0):
                     self.bound = odd_set_bound(*dense)
-                    self._open(self.bound.value)
+                    self._widen(self.bound.value)
                 elif partial.uncolored and not job.expired():
                     self._overcome_stall()
         left, greedy = partial.uncolored, partial.greedy
         partial.close()
         return left, total - left - greedy
 
-    def _open(self, palette: int) -> None:
+    def _widen(self, palette: int) -> None:
         self.palette = palette
-        self.partial.open(palette)
+        self.partial.widen(palette)
 
     def _sweep(self, report: Callable[[], None]) -> tuple[np.ndarray, int] | None:
         """Work in groups of colors side by side while that pays. Return a dense set if one shows.
@@ -79,7 +79,7 @@ class Recoloring:
         if not self.bound.final:
             self.bound = final_bound(self.ends, self.vertex_bound, self.job)
             if self.bound.value > self.palette:
-                self._open(self.bound.value)
+                self._widen(self.bound.value)
                 return
         if self.partial.backtrack(_BACKTRACKING_STEPS) is None:
             steps = min(_SMALL_GRAPH_STEPS, 16 * len(self.ends) ** 2)
@@ -89,4 +89,4 @@ class Recoloring:
             else:
                 self._finish(_ATTEMPTS, steps)
         if self.partial.uncolored and not self.job.expired():
-            self._open(self.palette + 1)
+            self._widen(self.palette + 1)

@@ -4,12 +4,15 @@ import copy
 import dataclasses
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpukahn.graph.edge_keys import copy_keys
 from gpukahn.graph.multigraph import Multigraph
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 STAGES = ("sampled", "greedy", "recolored")
 
@@ -143,6 +146,24 @@ class Coloring:
         Without such a library the keys are (u, v), or (u, v, k) if any pair repeats.
         """
         return dict(zip(copy_keys(self.graph), self.colors.tolist(), strict=True))
+
+    def plot(self, path: Any = None, *, kind: str = "auto", ax: Any = None) -> "Figure":
+        """Draw the coloring, and return the Matplotlib figure. This needs the extra `plot`.
+
+        Parameters
+        ----------
+        path
+            A .png, .svg, .pdf, .jpg or .webp file to write. Without one the figure is made through
+            pyplot, ready for `show()`.
+        kind
+            "graph" draws the edges, "timetable" the vertices against the colors, and "summary" the
+            sizes of the classes and the course of the rounds. "auto" goes by the graph's size.
+        ax
+            The axes to draw on.
+        """
+        from gpukahn.coloring.plot import plot
+
+        return plot(self, path, kind=kind, ax=ax)
 
     def __getstate__(self) -> dict[str, Any]:
         # The look-up of attributes would drag the user's whole graph object along.

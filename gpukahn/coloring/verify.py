@@ -2,7 +2,7 @@
 
 import numbers
 import reprlib
-from collections.abc import Container, Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ import numpy as np
 from gpukahn import options
 from gpukahn.backends.verify import is_proper
 from gpukahn.coloring.copies import copy_ends
+from gpukahn.coloring.lists.parsing import ParsedLists, parse_lists
 from gpukahn.coloring.result import Coloring
 from gpukahn.errors import InputError, InvalidColoring
-from gpukahn.graph.adapters import as_multigraph
-from gpukahn.graph.edge_keys import per_copy, per_row
+from gpukahn.graph.adapters import as_multigraph, on_host
+from gpukahn.graph.edge_keys import per_copy
 from gpukahn.graph.multigraph import Multigraph
 from gpukahn.job import available_threads
 
@@ -30,7 +31,7 @@ def verify(graph: Any, colors: Any, *, lists: Any = None, **others: object) -> N
         A color is a whole number from 0 up or any other hashable label. A negative number, None
         and NaN mean no color, which is what a self-loop must have.
     lists
-        The colors allowed on each row: a sequence, a dict by edge, or an attribute's name.
+        The colors allowed on each row, in any form that `list_edge_color` takes.
 
     Raises
     ------
@@ -47,7 +48,7 @@ def verify(graph: Any, colors: Any, *, lists: Any = None, **others: object) -> N
     options.no_others("verify", others, ["lists"])
     graph = as_multigraph(graph)
     values = _one_per_copy(graph, colors.colors if isinstance(colors, Coloring) else colors)
-    allowed = None if lists is None else _one_per_row(graph, lists)
+    allowed = None if lists is None else parse_lists(graph, lists)
     ends = copy_ends(graph)
     classes = _class_numbers(values, allowed)
     count = int(classes.max(initial=-1)) + 1
@@ -58,7 +59,7 @@ def verify(graph: Any, colors: Any, *, lists: Any = None, **others: object) -> N
 
 
 def _one_per_copy(graph: Multigraph, colors: Any) -> np.ndarray:
-    colors = per_copy(graph, colors, "colors")
+    colors = on_host(per_copy(graph, colors, "colors"))
     if np.ma.is_masked(colors):
         colors = colors.tolist()
     if hasattr(colors, "__array__"):
@@ -74,23 +75,11 @@ def _one_per_copy(graph: Multigraph, colors: Any) -> np.ndarray:
     return values
 
 
-def _one_per_row(graph: Multigraph, lists: Any) -> list[Any]:
-    lists = per_row(graph, lists, "lists")
-    if not isinstance(lists, Iterable) or len(lists := list(lists)) != graph.num_rows:
-        raise InputError(
-            f"lists={reprlib.repr(lists)} does not fit; give one for each of {graph.num_rows} rows"
-        )
-    for row, allowed in enumerate(lists):
-        if isinstance(allowed, str | bytes) or not isinstance(allowed, Iterable | None):
-            raise InputError(
-                f"{graph.describe_row(row)} has the list {allowed!r}; give a collection of colors"
-            )
-    return [each if isinstance(each, Container) else list(each or ()) for each in lists]
-
-
-def _class_numbers(values: np.ndarray, allowed: Sequence[Any] | None) -> np.ndarray:
+def _class_numbers(values: np.ndarray, allowed: ParsedLists | None) -> np.ndarray:
     """Equal colors get equal int32 numbers, and no color gets -1."""
-    whole = values.dtype.kind in "iu"
+    # A negative number is a color only where a list offers it.
+    negatives = set(filter(_is_negative, allowed.palette.tolist() if allowed else ()))
+    whole = values.dtype.kind in "iu" and not negatives
     if whole and values.min(initial=0) >= -1 and values.max(initial=0) < 2**31 - 1:
         return np.require(values, np.int32, ["C", "A"])
     colors = values.tolist()
@@ -99,16 +88,19 @@ def _class_numbers(values: np.ndarray, allowed: Sequence[Any] | None) -> np.ndar
     except TypeError as error:
         raise InputError(f"a color is not usable ({error}); give numbers or text") from None
     number_of = {
-        color: -1 if _means_none(color, allowed) else number
+        color: -1 if _means_none(color, negatives) else number
         for number, color in enumerate(distinct)
     }
     return np.fromiter(map(number_of.__getitem__, colors), np.int32, len(colors))
 
 
-def _means_none(color: Hashable, allowed: Sequence[Any] | None) -> bool:
-    if isinstance(color, numbers.Real) and color < 0:
-        # Lists may offer negative colors, all but the mark of a self-loop.
-        return allowed is None or color == -1
+def _is_negative(color: Hashable) -> bool:
+    return isinstance(color, numbers.Real) and color < 0
+
+
+def _means_none(color: Hashable, negatives: Container[Hashable]) -> bool:
+    if _is_negative(color):
+        return color not in negatives
     try:
         return color is None or bool(color != color)
     except TypeError:  # pandas.NA refuses to be a truth value
@@ -122,14 +114,11 @@ def _describe_fault(
         row = np.searchsorted(np.cumsum(graph.multiplicities), copy, side="right")
         return graph.describe_row(int(row))
 
-    def color(copy: int) -> str:
-        return repr(values[copy : copy + 1].tolist()[0])
-
     loops = ends[:, 0] == ends[:, 1]
     for copy in np.flatnonzero(loops != (classes < 0))[:1]:
         if loops[copy]:
-            return f"{edge(copy)} is a self-loop with the color {color(copy)}; give it -1"
-        return f"{edge(copy)} has no color ({color(copy)}); give every edge one"
+            return f"{edge(copy)} is a self-loop with the color {_show(values, copy)}; give it -1"
+        return f"{edge(copy)} has no color ({_show(values, copy)}); give every edge one"
 
     copies = np.flatnonzero(~loops)
     slots = (ends[copies].astype(np.int64) << 32 | classes[copies, None]).ravel()
@@ -141,17 +130,22 @@ def _describe_fault(
     both = f"{edge(first)} and {edge(second)}"
     if edge(first) == edge(second):
         both = f"two copies of {edge(first)}"
-    return f"{both} both have the color {color(first)} at vertex {vertex!r}; recolor one of them"
+    color = _show(values, first)
+    return f"{both} both have the color {color} at vertex {vertex!r}; recolor one of them"
 
 
 def _check_lists(
-    graph: Multigraph, classes: np.ndarray, values: np.ndarray, allowed: Sequence[Any]
+    graph: Multigraph, classes: np.ndarray, values: np.ndarray, allowed: ParsedLists
 ) -> None:
-    rows = np.repeat(np.arange(graph.num_rows), graph.multiplicities)
     colored = classes >= 0
-    for row, color in zip(rows[colored].tolist(), values[colored].tolist(), strict=True):
-        if color not in allowed[row]:
-            raise InvalidColoring(
-                f"{graph.describe_row(row)} has the color {color!r}, which is not in its list "
-                f"{reprlib.repr(allowed[row])}; choose one that is"
-            )
+    rows = np.repeat(np.arange(graph.num_rows), graph.multiplicities)[colored]
+    values = values[colored]
+    if (place := allowed.first_outside(rows, values)) is not None:
+        raise InvalidColoring(
+            f"{graph.describe_row(int(rows[place]))} has the color {_show(values, place)}, which "
+            "is not in its list; choose one that is"
+        )
+
+
+def _show(values: np.ndarray, place: int) -> str:
+    return repr(values[place : place + 1].tolist()[0])

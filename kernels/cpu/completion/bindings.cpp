@@ -5,7 +5,6 @@
 #include "cpu/completion/backtrack.h"
 #include "cpu/completion/first_fit.h"
 #include "cpu/completion/recoloring.h"
-#include "cpu/completion/spread_fit.h"
 #include "cpu/support/python.h"
 
 using namespace gk;
@@ -27,22 +26,23 @@ class PartialColoring {
 
   nb::object degrees() const { return to_numpy(edges_->degree); }
 
-  template <class Fit>
-  size_t fit(int32_t palette, Fit fit) {
+  size_t first_fit(int32_t palette, bool blank) {
     require(palette > 0 && !recoloring_, "first fit needs colors, and no recoloring under way");
     size_t left = 0;
-    run(INFINITY, [&](Control& control) { left = fit(*edges_, control); });
+    run(INFINITY,
+        [&](Control& control) { left = gk::first_fit(*edges_, palette, blank, control); });
     return left;
   }
 
-  void open(int32_t palette) {
+  void open(int32_t palette, bool blank) {
     require(palette > 0 && u32(palette) >= edges_->max_degree, "the palette is too small");
-    run(INFINITY, [&](Control& control) {
-      if (recoloring_)
-        recoloring_->widen(palette);
-      else
-        recoloring_ = Recoloring::of(*edges_, palette, control);
-    });
+    run(INFINITY,
+        [&](Control& control) { recoloring_ = Recoloring::of(*edges_, palette, blank, control); });
+  }
+
+  void widen(int32_t palette) {
+    Recoloring& state = recoloring();
+    run(INFINITY, [&](Control&) { state.widen(std::max(palette, 0)); });
   }
 
   Recoloring& recoloring() {
@@ -65,7 +65,8 @@ class PartialColoring {
     Verdict verdict{};
     run(INFINITY, [&](Control& control) {
       verdict = gk::backtrack(*edges_, palette, steps);
-      if (verdict == Verdict::kColored) recoloring_ = Recoloring::of(*edges_, palette, control);
+      if (verdict == Verdict::kColored)
+        recoloring_ = Recoloring::of(*edges_, palette, false, control);
     });
     if (verdict == Verdict::kUndecided) return std::nullopt;
     return verdict == Verdict::kColored;
@@ -102,19 +103,9 @@ NB_MODULE(_completion, module) {
       .def(nb::init<Ends, Vector<int32_t>, int32_t, int>(), nb::arg("ends"),
            nb::arg("colors").noconvert(), nb::arg("vertices"), nb::arg("threads"))
       .def("degrees", &Self::degrees)
-      .def("first_fit",
-           [](Self& self, int32_t palette, bool blank) {
-             return self.fit(palette, [&](Edges& edges, Control& control) {
-               return first_fit(edges, palette, blank, control);
-             });
-           })
-      .def("spread_fit",
-           [](Self& self, int32_t palette) {
-             return self.fit(palette, [&](Edges& edges, Control& control) {
-               return spread_fit(edges, palette, control);
-             });
-           })
+      .def("first_fit", &Self::first_fit)
       .def("open", &Self::open)
+      .def("widen", &Self::widen)
       .def_prop_ro("uncolored", [](Self& self) { return self.recoloring().uncolored(); })
       .def_prop_ro("greedy", [](Self& self) { return self.recoloring().greedy(); })
       .def("sweep",

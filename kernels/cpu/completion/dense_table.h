@@ -19,17 +19,34 @@ class DenseTable {
   // Two mates that are no vertex: a gap, and a gap that a path under way has claimed.
   static constexpr u32 kFree = std::numeric_limits<Vertex>::max(), kHeld = kFree - 1;
 
-  DenseTable(const Edges& edges, u32 palette, Control& control)
-      : vertices_(edges.vertices),
-        stride_(padded(vertices_)),
+  // The mates start undefined.
+  DenseTable(u32 vertices, u32 palette)
+      : vertices_(vertices),
+        stride_(padded(vertices)),
         palette_(palette),
-        mates_(stride_ * palette) {
+        mates_(stride_ * palette) {}
+
+  DenseTable(const Edges& edges, u32 palette, Control& control)
+      : DenseTable(edges.vertices, palette) {
     // Each share reads all edges, but writes to its own rows only.
     size_t shares = std::min(workers_for(control, edges.size()), 8);
     parallel_for(control, int(shares), shares, [&](size_t share, int) {
       fill(edges, u32(palette * share / shares), u32(palette * (share + 1) / shares), control);
     });
   }
+
+  void clear(size_t first_color, size_t last_color) {
+    std::fill_n(mates_.data() + first_color * stride_, (last_color - first_color) * stride_,
+                Vertex(kFree));
+  }
+
+  struct Row {
+    Vertex* mates;
+    u32 mate(size_t v) const { return mates[v]; }
+    void set(size_t v, u32 mate) const { mates[v] = Vertex(mate); }
+    void prefetch(size_t v) const { gk::prefetch(mates + v); }
+  };
+  Row row(u32 color) { return {&mates_[color * stride_]}; }
 
   u32 mate(u32 color, u32 v) const { return mates_[color * stride_ + v]; }
   void set(u32 color, u32 v, u32 mate) { mates_[color * stride_ + v] = Vertex(mate); }
@@ -40,8 +57,8 @@ class DenseTable {
   template <class Visit>
   void for_each_mate(u32 v, Visit visit) const {
     const Vertex* column = &mates_[v];
-    for (size_t color = 0, k = palette_, stride = stride_; color < k; color++)
-      visit(u32(color), u32(column[color * stride]));
+    for (size_t color = palette_, stride = stride_; color--;)
+      visit(color, u32(column[color * stride]));
   }
 
   void widen(u32 palette) {
@@ -50,7 +67,7 @@ class DenseTable {
       std::copy_n(mates_.data(), stride_ * palette_, larger.data());
       mates_ = std::move(larger);
     }
-    std::fill(mates_.data() + stride_ * palette_, mates_.data() + stride_ * palette, Vertex(kFree));
+    clear(palette_, palette);
     palette_ = palette;
   }
 
@@ -73,7 +90,7 @@ class DenseTable {
   }
 
   void fill(const Edges& edges, u32 first, u32 last, Control& control) {
-    std::fill(mates_.data() + first * stride_, mates_.data() + last * stride_, Vertex(kFree));
+    clear(first, last);
     const i32* colors = edges.colors.data();
     for (size_t start = 0; start < edges.size(); start += kRun) {
       if (start % kEdgesPerPoll == 0) control.check_interrupt();

@@ -23,16 +23,15 @@ class Lanes {
   explicit Lanes(Painter<Table>& painter) : painter_(painter) {}
 
   Setbacks run(std::span<const Edge> edges) {
-    Lane lanes[kLanes];
-    size_t busy = 0, next = 0;
-    while ((busy || next < edges.size()) && !painter_.expired()) {
-      for (; busy < kLanes && next < edges.size() && !painter_.expired(); next++) {
-        if (next + 4 < edges.size()) prefetch_gaps(edges[next + 4]);
-        busy += start(edges[next], lanes[busy]);
+    size_t next = 0;
+    while ((busy_ || next < edges.size()) && !painter_.expired()) {
+      for (; busy_ < kLanes && next < edges.size() && !painter_.expired(); next++) {
+        if (next + 4 < edges.size()) painter_.prefetch_gaps(edges[next + 4]);
+        launch(edges[next]);
       }
-      busy = advance(lanes, busy);
+      take_turns();
     }
-    for (Lane& lane : std::span(lanes, busy)) setbacks_.postponed.push_back(release(lane));
+    while (busy_) stop(lanes_[0], Table::kHeld);
     setbacks_.postponed.insert(setbacks_.postponed.end(), edges.begin() + next, edges.end());
     return std::move(setbacks_);
   }
@@ -43,68 +42,74 @@ class Lanes {
   static constexpr u64 kStepsPerPath = 16;
 
   struct Lane {
-    u32 u, v, a, b;
-    // Another path can cut `origin` out of a cycle, so the length is bounded too.
-    u32 origin, steps_left;
+    // The rows of a and b. In odd turns the two trade places.
+    typename Table::Row rows[2];
+    u32 u, v, origin, colors[2];
+    u64 last_turn;
   };
 
-  void prefetch_gaps(Edge edge) const {
-    if constexpr (Table::kDense) prefetch(painter_.gaps[edge.u]), prefetch(painter_.gaps[edge.v]);
-  }
-
-  bool start(Edge edge, Lane& lane) {
+  void launch(Edge edge) {
+    auto [u, v] = edge;
     painter_.steps += kStepsPerPath;
-    if (u32 color = painter_.shared_gap(edge); color != kNoColor) {
-      painter_.paint(edge, color), painter_.greedy++;
-      return false;
-    }
-    u32 a = painter_.any_gap(edge.u), b = painter_.any_gap(edge.v);
-    if (a == kNoColor || b == kNoColor) {
-      setbacks_.postponed.push_back(edge);
-      return false;
-    }
-    painter_.table.prefetch(a, edge.v);
-    painter_.change(a, edge.u, Table::kHeld), painter_.change(b, edge.v, Table::kHeld);
-    lane = {edge.u, edge.v, a, b, edge.u, painter_.vertices};
-    return true;
-  }
-
-  // Takes turns until a path ends. Returns how many lanes are still busy.
-  size_t advance(Lane* lanes, size_t busy) {
-    Table& table = painter_.table;
-    for (size_t turns = 0, before = busy; busy && busy == before && turns < 1024; turns++) {
-      painter_.steps += busy;
-      for (Lane* lane = lanes + busy; lane-- != lanes;) {
-        auto [u, v, a, b, origin, steps_left] = *lane;
-        u32 w = table.mate(a, v);
-        if (w >= Table::kHeld || w == origin || !steps_left) [[unlikely]] {
-          end(*lane, w);
-          *lane = lanes[--busy];
-          continue;
-        }
-        table.prefetch(a, w), table.prefetch(b, w);
-        table.set(a, u, v), table.set(a, v, u), table.set(a, w, Table::kHeld);
-        lane->u = v, lane->v = w, lane->a = b, lane->b = a, lane->steps_left = steps_left - 1;
-      }
-    }
-    return busy;
-  }
-
-  void end(const Lane& lane, u32 w) {
-    if (w != Table::kFree) {
-      (w == lane.origin ? setbacks_.cycled : setbacks_.postponed).push_back(release(lane));
+    if (u32 shared = painter_.shared_gap(edge); shared != kNoColor) {
+      painter_.paint(edge, shared), painter_.greedy++;
       return;
     }
-    painter_.table.set(lane.a, lane.u, lane.v);
-    painter_.change(lane.b, lane.v, Table::kFree), painter_.change(lane.a, lane.v, lane.u);
+    u32 a = painter_.any_gap(u), b = painter_.any_gap(v);
+    if (a == kNoColor || b == kNoColor) return setbacks_.postponed.push_back(edge);
+    painter_.table.prefetch(a, v);
+    painter_.change(a, u, Table::kHeld), painter_.change(b, v, Table::kHeld);
+    // Another path can cut the origin out of a cycle, so the length is bounded too.
+    Lane& lane = lanes_[busy_++] = {{}, u, v, u, {}, turn_ + painter_.vertices};
+    size_t now = turn_ % 2;
+    lane.colors[now] = a, lane.rows[now] = painter_.table.row(a);
+    lane.colors[!now] = b, lane.rows[!now] = painter_.table.row(b);
   }
 
-  Edge release(const Lane& lane) {
-    painter_.change(lane.a, lane.u, Table::kFree), painter_.change(lane.b, lane.v, Table::kFree);
-    return {lane.u, lane.v};
+  // Goes on until a path ends.
+  void take_turns() {
+    const size_t before = busy_;
+    const u64 first = turn_;
+    for (; busy_ == before && turn_ < first + 256; turn_++)
+      turn_ % 2 ? step_all<1>() : step_all<0>();
+    painter_.steps += before * (turn_ - first);
+    if (busy_ == before)
+      for (size_t i = busy_; i--;)
+        if (turn_ > lanes_[i].last_turn) stop(lanes_[i], Table::kHeld);
+  }
+
+  template <size_t kNow>
+  void step_all() {
+    for (Lane* lane = lanes_ + busy_; lane-- != lanes_;) {
+      const auto row = lane->rows[kNow];
+      const u32 u = lane->u, v = lane->v, w = row.mate(v);
+      if (w >= Table::kHeld || w == lane->origin) [[unlikely]] {
+        stop(*lane, w);
+        continue;
+      }
+      row.prefetch(w), lane->rows[!kNow].prefetch(w);
+      row.set(u, v), row.set(v, u), row.set(w, Table::kHeld);
+      lane->u = v, lane->v = w;
+    }
+  }
+
+  // `w` is what the lane has found at v. The last lane, which has had its turn, takes its place.
+  void stop(Lane& lane, u32 w) {
+    const u32 u = lane.u, v = lane.v, a = lane.colors[turn_ % 2], b = lane.colors[!(turn_ % 2)];
+    painter_.change(b, v, Table::kFree);
+    if (w == Table::kFree) {
+      painter_.table.set(a, u, v), painter_.change(a, v, u);
+    } else {
+      painter_.change(a, u, Table::kFree);
+      (w == lane.origin ? setbacks_.cycled : setbacks_.postponed).push_back({u, v});
+    }
+    lane = lanes_[--busy_];
   }
 
   Painter<Table>& painter_;
+  Lane lanes_[kLanes];
+  size_t busy_ = 0;
+  u64 turn_ = 0;
   Setbacks setbacks_;
 };
 

@@ -50,6 +50,10 @@ struct Painter {
     return color != kNoColor && is_gap(color, v) ? color : kNoColor;
   }
 
+  void prefetch_gaps(Edge edge) const {
+    if constexpr (Table::kDense) prefetch(gaps[edge.u]), prefetch(gaps[edge.v]);
+  }
+
   void toggle_gap(u32 color, u32 v) {
     if (has_row(v)) gaps.toggle(table.gap_row(v), color);
   }
@@ -67,18 +71,19 @@ struct Painter {
   u32 swap_path(u32 v, u32 have, u32 want, Visit visit) {
     if (is_gap(want, v)) return v;
     toggle_gap(have, v), toggle_gap(want, v);
-    for (u32 behind = Table::kFree;; steps++) {
-      u32 ahead = table.mate(want, v);
-      // In this order a sparse vertex never has a mate too many.
-      if (ahead == Table::kFree) {
-        change(have, v, ahead), change(want, v, behind);
-        return visit(v), v;
-      }
-      table.set(want, v, behind), table.set(have, v, ahead);
+    auto from = table.row(have), to = table.row(want);
+    u32 behind = Table::kFree, length = 0;
+    for (u32 ahead; (ahead = to.mate(v)) != Table::kFree; length++) {
+      to.set(v, behind), from.set(v, ahead);
       visit(v);
       behind = std::exchange(v, ahead);
-      std::swap(have, want);
+      std::swap(from, to);
     }
+    // In this order a sparse vertex never has a mate too many.
+    from.set(v, Table::kFree), to.set(v, behind);
+    toggle_gap(have, v), toggle_gap(want, v);
+    steps += length;
+    return visit(v), v;
   }
   u32 swap_path(u32 v, u32 have, u32 want) {
     return swap_path(v, have, want, [](u32) {});

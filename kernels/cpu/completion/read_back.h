@@ -9,66 +9,85 @@
 
 namespace gk {
 
-// The edges at their lower ends, each list in input order.
-class EdgesByVertex {
+// A stable counting sort of the edges by their lower ends, which can be replayed.
+class EdgeSlots {
  public:
-  struct Entry {
-    u32 other, edge;
-  };
+  EdgeSlots(const Edges& edges, int workers, Control& control)
+      : edges_(edges),
+        control_(control),
+        start_(size_t(edges.vertices) + 1),
+        cursors_(workers, std::vector<u32>(edges.vertices)) {
+    for_each([](size_t, u32, u32) {}, false);
+    u32 total = 0;
+    for (u32 v = 0; v < edges.vertices; start_[++v] = total)
+      for (auto& cursor : cursors_) total += std::exchange(cursor[v], total);
+  }
 
-  EdgesByVertex(const Edges& edges, Control& control);
-  std::span<const Entry> operator[](u32 v) const {
-    return entries_.span().subspan(start_[v], start_[v + 1] - start_[v]);
+  // The slots of the edges whose lower end is v begin here.
+  u32 start(u32 v) const { return start_[v]; }
+
+  // Calls visit(edge, higher end, slot) on every edge.
+  template <class Visit>
+  void for_each(Visit visit, bool rewind = true) {
+    size_t shares = cursors_.size();
+    parallel_for(control_, int(shares), shares, [&](size_t share, int) {
+      std::vector<u32> cursors = cursors_[share];
+      u32* cursor = cursors.data();
+      const i32* ends = edges_.ends.data();
+      const Visit local = visit;
+      size_t e = edges_.size() * share / shares, last = edges_.size() * (share + 1) / shares;
+      for (; e < last; control_.check_interrupt())
+        for (size_t end = std::min(last, e + kEdgesPerPoll); e < end; e++) {
+          u32 u = ends[2 * e], v = ends[2 * e + 1], low = std::min(u, v);
+          local(e, u ^ v ^ low, cursor[low]++);
+        }
+      if (!rewind) cursors_[share] = std::move(cursors);
+    });
   }
 
  private:
+  const Edges& edges_;
+  Control& control_;
   std::vector<u32> start_;
-  Buffer<Entry> entries_;
+  std::vector<std::vector<u32>> cursors_;
 };
 
 // The copies of a pair take the pair's colors in order. Those that are left over get kUncolored.
-template <class Table>
-void read_back(const Table& table, Edges& edges, Control& control) {
-  constexpr u32 kEnd = ~0u;
-  struct Scratch {
-    std::vector<u32> first_copy, next_copy;
-    std::vector<std::pair<u32, u32>> mates;
-  };
-  const EdgesByVertex by_vertex(edges, control);
-  i32* colors = edges.colors.data();
-
-  auto read_vertex = [&](u32 u, Scratch& scratch) {
-    auto entries = by_vertex[u];
-    if (entries.empty()) return;
-    u32 *first = scratch.first_copy.data(), *next = scratch.next_copy.data();
-    for (u32 i = u32(entries.size()); i--;) {
-      prefetch(&colors[entries[i].edge]);
-      next[i] = std::exchange(first[entries[i].other], i);
-    }
-    auto* mates = scratch.mates.data();
-    size_t count = 0;
-    table.for_each_mate(u, [&count, mates, u](u32 color, u32 mate) {
-      mates[count] = {color, mate};
-      count += mate - u < Table::kHeld - u;
-    });
-    for (auto [color, mate] : std::span(mates, count)) {
-      u32 i = first[mate];
-      colors[entries[i].edge] = color;
-      first[mate] = next[i];
-    }
-    if (count < entries.size())
-      for (auto [other, edge] : entries)
-        for (u32& i = first[other]; i != kEnd; i = next[i]) colors[entries[i].edge] = kUncolored;
-  };
-
+// A Slot holds a vertex, and later one more than a color.
+template <class Slot, class Table>
+void read_back(const Table& table, u32 palette, Edges& edges, Control& control) {
   int workers = workers_for(control, std::min(1.0, 3e4 / (edges.vertices + 1.0)) * edges.size());
-  std::vector<Scratch> scratches(workers);
+  EdgeSlots order(edges, workers, control);
+  Buffer<Slot> buffer(edges.size());
+  Slot* slots = buffer.data();
+  order.for_each([slots](size_t, u32 higher, u32 slot) { slots[slot] = Slot(higher); });
+
+  // A list of colors for each mate. The edges use up those of the higher mates, and the others are
+  // never read, since a worker's vertices only go up.
+  struct Lists {
+    std::vector<Slot> first, next;
+  };
+  std::vector<Lists> lists(workers);
   size_t run = std::max<size_t>(32, kEdgesPerPoll / 4 * edges.vertices / (edges.size() + 1));
   parallel_ranges(control, workers, edges.vertices, run, [&](size_t u, size_t end, int worker) {
-    Scratch& scratch = scratches[worker];
-    scratch.first_copy.resize(edges.vertices, kEnd);
-    scratch.next_copy.resize(edges.max_degree), scratch.mates.resize(edges.max_degree + 1);
-    for (; u < end; u++) read_vertex(u32(u), scratch);
+    const u32 no_vertex = edges.vertices;
+    lists[worker].first.resize(size_t(no_vertex) + 1), lists[worker].next.resize(palette + 1);
+    Slot *first = lists[worker].first.data(), *next = lists[worker].next.data();
+    for (; u < end; u++) {
+      std::span own(slots + order.start(u32(u)), slots + order.start(u32(u + 1)));
+      if (own.empty()) continue;
+      table.for_each_mate(u32(u), [=](size_t color, u32 mate) {
+        next[color + 1] = std::exchange(first[std::min(mate, no_vertex)], Slot(color + 1));
+      });
+      for (Slot& slot : own) {
+        Slot& head = first[slot];
+        slot = head, head = next[head];
+      }
+    }
+  });
+
+  order.for_each([slots, colors = edges.colors.data()](size_t e, u32, u32 slot) {
+    colors[e] = i32(slots[slot]) - 1;
   });
 }
 

@@ -7,6 +7,7 @@
 #include "cpu/completion/lanes.h"
 #include "cpu/completion/read_back.h"
 #include "cpu/completion/sparse_table.h"
+#include "cpu/completion/spread_fit.h"
 #include "cpu/completion/walk.h"
 
 namespace gk {
@@ -44,12 +45,12 @@ std::vector<Edge> uncolored_edges(const Edges& edges, u32 palette, Control& cont
 template <class Table>
 class RecoloringIn final : public Recoloring {
  public:
-  RecoloringIn(Edges& edges, u32 palette, Control& control)
+  RecoloringIn(Edges& edges, u32 palette, Table table, std::vector<Edge> left, Control& control)
       : edges_(edges),
-        table_(edges, palette, control),
+        table_(std::move(table)),
         gaps_(table_.find_gaps(control)),
         colors_(palette),
-        left_(uncolored_edges(edges, palette, control)) {
+        left_(std::move(left)) {
     std::iota(colors_.begin(), colors_.end(), 0);
     if constexpr (Table::kDense) require_proper();
     // In input order, the paths on a long thin graph could each cross all that came before.
@@ -151,7 +152,12 @@ class RecoloringIn final : public Recoloring {
     return dense;
   }
 
-  void save(Control& control) const override { read_back(table_, edges_, control); }
+  void save(Control& control) const override {
+    if (edges_.vertices <= UINT16_MAX && palette() <= UINT16_MAX)
+      read_back<u16>(table_, palette(), edges_, control);
+    else
+      read_back<u32>(table_, palette(), edges_, control);
+  }
 
  private:
   Painter<Table> whole_palette(u64 key, Control& control) {
@@ -217,15 +223,29 @@ class RecoloringIn final : public Recoloring {
   size_t greedy_ = 0;
 };
 
+template <class Table>
+std::unique_ptr<Recoloring> start(Edges& edges, u32 palette, bool blank, Control& control) {
+  if constexpr (Table::kDense)
+    if (blank) {
+      Table table(edges.vertices, palette);
+      auto left = SpreadFit(edges, table, palette).run(control);
+      return std::make_unique<RecoloringIn<Table>>(edges, palette, std::move(table),
+                                                   std::move(left), control);
+    }
+  if (blank) std::ranges::fill(edges.colors, kUncolored);
+  return std::make_unique<RecoloringIn<Table>>(edges, palette, Table(edges, palette, control),
+                                               uncolored_edges(edges, palette, control), control);
+}
+
 }  // namespace
 
-std::unique_ptr<Recoloring> Recoloring::of(Edges& edges, u32 palette, Control& control) {
+std::unique_ptr<Recoloring> Recoloring::of(Edges& edges, u32 palette, bool blank,
+                                           Control& control) {
   size_t slots = size_t(edges.vertices) * palette, room = kDenseBytesPerEdge * edges.size();
   if (edges.vertices <= DenseTable<u16>::kHeld && slots <= room / sizeof(u16))
-    return std::make_unique<RecoloringIn<DenseTable<u16>>>(edges, palette, control);
-  if (slots <= room / sizeof(u32))
-    return std::make_unique<RecoloringIn<DenseTable<u32>>>(edges, palette, control);
-  return std::make_unique<RecoloringIn<SparseTable>>(edges, palette, control);
+    return start<DenseTable<u16>>(edges, palette, blank, control);
+  if (slots <= room / sizeof(u32)) return start<DenseTable<u32>>(edges, palette, blank, control);
+  return start<SparseTable>(edges, palette, blank, control);
 }
 
 }  // namespace gk

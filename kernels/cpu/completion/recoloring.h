@@ -17,7 +17,8 @@ struct DenseSet {
 class Recoloring {
  public:
   // Colors from `palette` up count as none. The palette must be at least the largest degree.
-  static std::unique_ptr<Recoloring> of(Edges& edges, u32 palette, Control& control);
+  // With `blank` the edges have no colors yet, and first get what they can without recoloring.
+  static std::unique_ptr<Recoloring> of(Edges& edges, u32 palette, bool blank, Control& control);
   virtual ~Recoloring() = default;
 
   virtual u32 palette() const = 0;

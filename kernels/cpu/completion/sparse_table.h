@@ -38,6 +38,15 @@ class SparseTable {
     }
   }
 
+  struct Row {
+    SparseTable* table;
+    u32 color;
+    u32 mate(u32 v) const { return table->mate(color, v); }
+    void set(u32 v, u32 mate) const { table->set(color, v, mate); }
+    void prefetch(u32 v) const { table->prefetch(color, v); }
+  };
+  Row row(u32 color) { return {this, color}; }
+
   u32 mate(u32 color, u32 v) const { return slots_[find(color, v)].mate; }
 
   // A vertex must never have more mates, held ones included, than its degree.
@@ -55,7 +64,7 @@ class SparseTable {
   template <class Visit>
   void for_each_mate(u32 v, Visit visit) const {
     for (Slot slot : slots_.span().subspan(places_[v].start, places_[v].size))
-      visit(slot.color, slot.mate);
+      if (slot.mate != kFree) visit(slot.color, slot.mate);
   }
 
   void widen(u32 palette) { palette_ = palette; }
@@ -64,9 +73,7 @@ class SparseTable {
     Gaps gaps = Gaps(rows_, 0).widened(palette_);
     for (u32 v = 0; v < places_.size(); v++)
       if (u32 row = gap_row(v); row != kNoRow)
-        for_each_mate(v, [&](u32 color, u32 mate) {
-          if (mate != kFree) gaps.toggle(row, color);
-        });
+        for_each_mate(v, [&](u32 color, u32) { gaps.toggle(row, color); });
     return gaps;
   }
 

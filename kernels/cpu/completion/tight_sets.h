@@ -87,7 +87,7 @@ class TightSets {
     size_t count = 0;
     for (u32 v : set.vertices) {
       u32 mate = painter_.table.mate(color, v);
-      count += mate >= Table::kHeld || pull_[mate] != kInside;
+      count += mate == Table::kFree || pull_[mate] != kInside;
     }
     return count;
   }
@@ -101,7 +101,7 @@ class TightSets {
       if (next % 256 == 255) painter_.control.check_interrupt();
       for (u32 v = members[next]; u32 color : painter_.colors) {
         u32 mate = painter_.table.mate(color, v);
-        if (mate >= Table::kHeld) continue;
+        if (mate == Table::kFree) continue;
         u32 pull = ++pull_[mate];
         if (pull == 1) touched.push_back(mate);
         if (pull == majority) members.push_back(mate);

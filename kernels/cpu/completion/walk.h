@@ -79,13 +79,17 @@ class Walk {
 
   // Moves the uncolored edge along its odd cycle, to vertices with other gaps and other neighbors.
   void slide(Edge& edge, u32& a, u32& b, u32 distance) {
+    Table& table = painter_.table;
+    auto [u, v] = edge;
     painter_.steps += distance;
+    painter_.toggle_gap(a, u), painter_.toggle_gap(b, v);
     for (; distance; distance--) {
-      Edge next{edge.v, painter_.table.mate(a, edge.v)};
-      painter_.erase(next, a), painter_.paint(edge, a);
-      edge = next;
-      std::swap(a, b);
+      u32 w = table.mate(a, v);
+      table.set(a, u, v), table.set(a, v, u), table.set(a, w, Table::kFree);
+      u = v, v = w, std::swap(a, b);
     }
+    painter_.toggle_gap(a, u), painter_.toggle_gap(b, v);
+    edge = {u, v};
   }
 
   Painter<Table>& painter_;
