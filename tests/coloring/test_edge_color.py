@@ -12,8 +12,9 @@ import pytest
 
 import gpukahn as gk
 from bench import families
+from gpukahn.backends.completion import PartialColoring
 from gpukahn.coloring import edge_color as entry
-from gpukahn.coloring.completion import PartialColoring
+from gpukahn.coloring.lists import list_edge_color
 from tests import oracles
 
 PATH = [(1, 2), (2, 3)]
@@ -96,7 +97,7 @@ def test_stats_tell_what_ran():
 
 @pytest.mark.parametrize("lists", [[[9], [5, 9]], [["tue"], ["mon", "tue"]]])
 def test_the_classes_of_a_list_coloring_follow_its_palette(lists):
-    coloring = gk.list_edge_color(PATH, lists)
+    coloring = list_edge_color(PATH, lists)
     assert list(coloring.palette) == lists[1]
     assert [members.tolist() for members in coloring.classes()] == [[1], [0]]
 
