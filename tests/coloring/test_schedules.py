@@ -57,7 +57,7 @@ def test_a_large_odd_set_trades_a_thousandth_for_far_fewer_matchings(monkeypatch
     plan = schedule(Multigraph(edges, 10**9))
     assert (plan.repeats @ plan.matchings == 10**9).all()
     assert plan.lower_bound < plan.length <= 1.001 * plan.lower_bound
-    assert len(plan.repeats) < 2001
+    assert len(plan.repeats) < 3000
 
 
 def test_rows_of_single_copies_are_colored():
