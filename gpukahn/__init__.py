@@ -16,9 +16,16 @@ if TYPE_CHECKING:
     from gpukahn.coloring.edge_color import edge_color
     from gpukahn.coloring.lists import list_edge_color
     from gpukahn.coloring.result import Coloring
+    from gpukahn.coloring.schedules import Schedule, schedule
     from gpukahn.coloring.verify import verify
     from gpukahn.graph.multigraph import Multigraph
     from gpukahn.graph.reading import read_graph, read_graphs
+    from gpukahn.polytope.fractional import (
+        FractionalColoring,
+        FractionalIndex,
+        fractional_chromatic_index,
+        fractional_coloring,
+    )
     from gpukahn.sampling.convergence import ConvergenceWarning
     from gpukahn.sampling.estimate import Estimate
     from gpukahn.sampling.fitting import fit_activities
@@ -33,17 +40,23 @@ _HOMES = {
     "Coloring": "coloring.result",
     "ConvergenceWarning": "sampling.convergence",
     "Estimate": "sampling.estimate",
+    "FractionalColoring": "polytope.fractional",
+    "FractionalIndex": "polytope.fractional",
     "Multigraph": "graph.multigraph",
+    "Schedule": "coloring.schedules",
     "color_many": "coloring.bulk",
     "edge_color": "coloring.edge_color",
     "edge_marginals": "sampling.marginals",
     "fit_activities": "sampling.fitting",
+    "fractional_chromatic_index": "polytope.fractional",
+    "fractional_coloring": "polytope.fractional",
     "list_edge_color": "coloring.lists",
     "log_partition_function": "sampling.partition",
     "read_graph": "graph.reading",
     "read_graphs": "graph.reading",
     "sample_batches": "sampling.samples",
     "sample_matchings": "sampling.samples",
+    "schedule": "coloring.schedules",
     "verify": "coloring.verify",
 }
 
@@ -52,21 +65,27 @@ __all__ = [
     "Coloring",
     "ConvergenceWarning",
     "Estimate",
+    "FractionalColoring",
+    "FractionalIndex",
     "GpukahnError",
     "InputError",
     "InvalidColoring",
     "Multigraph",
     "NoColoringFound",
+    "Schedule",
     "color_many",
     "edge_color",
     "edge_marginals",
     "fit_activities",
+    "fractional_chromatic_index",
+    "fractional_coloring",
     "list_edge_color",
     "log_partition_function",
     "read_graph",
     "read_graphs",
     "sample_batches",
     "sample_matchings",
+    "schedule",
     "verify",
 ]
 

@@ -73,7 +73,7 @@ class TightSets:
             bound = max(index + tolerance, allowed)
             if self.no_set_fits(degrees, bound):
                 return index
-            pairs = Pairs(self._ends[counts > 0], counts[counts > 0], self._vertex_bound)
+            pairs = Pairs(self._ends, counts, self._vertex_bound)
             if not (found := violated_odd_sets(pairs, bound, job)):
                 return index
             evicted = set(self._owner[np.concatenate(found)].tolist())
