@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpukahn.backends import cuda_check, cuda_fallback
+from gpukahn import BackendUnavailable
+from gpukahn.backends import cuda_check, cuda_fallback, selection
 from gpukahn.job import Job
 from tests.simt.stand_in import Gpu
 
@@ -59,19 +60,20 @@ def gpu(request):
 
 @pytest.fixture(autouse=True)
 def backend_under_test(request, monkeypatch):
-    """Apply `--backend` to every job that leaves the choice open, unless the test is about it."""
-    choice = request.config.getoption("--backend")
-    if choice == "auto" or request.node.get_closest_marker("own_backend"):
+    """With `--backend`, "auto" takes the GPU for a job of any size, and may not fall back."""
+    if request.config.getoption("--backend") == "auto":
         return
-    request.getfixturevalue("gpu")
-    start = Job.__init__
-
-    def start_on_cuda(job, *args, **kwargs):
-        start(job, *args, **kwargs)
-        job.backend = "cuda" if job.backend == "auto" else job.backend
-
-    monkeypatch.setattr(Job, "__init__", start_on_cuda)
+    if not request.node.get_closest_marker("own_backend"):
+        request.getfixturevalue("gpu")
+        monkeypatch.setattr(selection, "SMALLEST_GPU_WORK", 0)
+        monkeypatch.setattr(selection, "_SHORTEST_GPU_JOB", 0)
+        monkeypatch.setattr(cuda_fallback, "warn_once", lambda error: pytest.fail(str(error)))
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "own_backend: the test is about what backend='auto' does")
+    if config.getoption("--backend") == "cuda":
+        try:
+            selection.select_backend(Job("cuda"), 0)
+        except BackendUnavailable as error:
+            raise pytest.UsageError(f"--backend cuda: {error}") from None

@@ -1,9 +1,9 @@
 // From activities to the tables that the chain reads, one vertex at a time, for both back ends.
 // They compile it without fused multiply-adds, so their tables are equal bit for bit.
 //
-// Without a vacancy g from the caller, g starts at 1 and takes kMeanFieldPasses passes of
-// `mean_field`. If some row then pulls harder than kLargestPull, every g is replaced by
-// `shortened` and the rows are built again.
+// Without a vacancy g from the caller, g starts at 1 and takes a few passes of `mean_field`. If
+// some row then pulls harder than kLargestPull, every g is replaced by `shortened` and the rows are
+// built again.
 #pragma once
 
 #include "common/chain.h"
@@ -12,7 +12,6 @@ namespace gk {
 
 // A head goes on with at most these odds, so every worm ends soon at any activities.
 constexpr double kLargestPull = 4096;
-constexpr int kMeanFieldPasses = 10;
 
 GK_INLINE u32 to_threshold(double probability) {
   double scaled = probability * 0x1p32;

@@ -6,8 +6,11 @@ import hashlib
 import os
 import re
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
+
+import pytest
 
 HERE = Path(__file__).parent
 CACHE = HERE.parents[1] / "build" / "simt"
@@ -65,6 +68,8 @@ class Library:
     """The kernels of one source, in one kind of build."""
 
     def __init__(self, source, build):
+        if sys.platform != "linux":
+            pytest.skip("the kernels run on the host only under Linux")
         kernel_flags, runner_flags = BUILDS[build]
         exports = ""
         for bounds, name in _KERNEL.findall(source):

@@ -80,16 +80,20 @@ void touch_word(size_t address, Access access) {
 
 void forget_accesses() { words = {}; }
 
-void touch(const void* address, size_t size,
-           Access access) {
+void touch(const void* address, size_t size, Access access) {
   if (!SIMT_RACES || is_private(address)) return;
   for (size_t offset = 0; offset < size; offset += 4) touch_word(size_t(address) + offset, access);
 }
 
-#define HOOKS(size)                                                                       \
-  extern "C" void __tsan_read##size(void* at) { touch(at, size, Access::kRead); }         \
+#define HOOKS(size)                                                               \
+  extern "C" void __tsan_read##size(void* at) { touch(at, size, Access::kRead); } \
   extern "C" void __tsan_write##size(void* at) { touch(at, size, Access::kWrite); }
-HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16)
+HOOKS(1)
+HOOKS(2)
+HOOKS(4)
+HOOKS(8)
+HOOKS(16)
+
 extern "C" void __tsan_read_range(void* at, size_t size) { touch(at, size, Access::kRead); }
 extern "C" void __tsan_write_range(void* at, size_t size) { touch(at, size, Access::kWrite); }
 extern "C" void __tsan_func_entry(void*) {}

@@ -147,7 +147,7 @@ const unsigned long long* gather(unsigned mask, unsigned long long value, int li
 extern "C" const char* simt_launch(void (*call)(const unsigned long long*),
                                    const unsigned long long* words, unsigned blocks,
                                    unsigned threads, unsigned shared_bytes, unsigned seed,
- unsigned skipped_blocks) {
+                                   unsigned skipped_blocks) {
   kernel = call, arguments = words;
   gridDim.x = blocks, blockDim.x = threads;
   failure.clear();

@@ -46,7 +46,7 @@ extern simt::Index threadIdx, blockIdx, blockDim, gridDim;
 #define SIMT_ATOMICS(T)                  \
   SIMT_ATOMIC(atomicAdd, T, old + value) \
   SIMT_ATOMIC(atomicOr, T, old | value)  \
-  SIMT_ATOMIC(atomicAnd, T, old & value) \
+  SIMT_ATOMIC(atomicAnd, T, old& value)  \
   SIMT_ATOMIC(atomicMax, T, old > value ? old : value)
 SIMT_ATOMICS(int)
 SIMT_ATOMICS(unsigned)
@@ -107,6 +107,6 @@ void call(void (*kernel)(Parameters...), const unsigned long long* words) {
 
 }  // namespace simt
 
-#define SIMT_EXPORT(kernel)                                                   \
-  extern "C" void spell_##kernel(char* text) { simt::spell(kernel, text); }   \
+#define SIMT_EXPORT(kernel)                                                 \
+  extern "C" void spell_##kernel(char* text) { simt::spell(kernel, text); } \
   extern "C" void call_##kernel(const unsigned long long* words) { simt::call(kernel, words); }

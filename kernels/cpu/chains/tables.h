@@ -11,6 +11,7 @@ namespace gk {
 
 // Sums and products of activities up to this stay finite.
 constexpr double kLargestActivity = 1e100;
+constexpr int kMeanFieldPasses = 10;
 
 class Tables {
  public:
