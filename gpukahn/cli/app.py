@@ -19,7 +19,11 @@ from gpukahn.errors import GpukahnError
 COMMANDS = {
     "color": "Color the edges with as few colors as possible.",
     "verify": "Check a colored file.",
+    "bound": "Find the fractional chromatic index and its witness.",
+    "schedule": "Find matchings with repeat counts.",
     "sample": "Draw random matchings.",
+    "bench": "Measure each back end on this machine.",
+    "info": "Show versions, threads and the GPU.",
 }
 
 # What a shell reports for a command that Ctrl-C ended.

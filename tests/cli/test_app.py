@@ -23,7 +23,7 @@ def test_help_version_and_usage_errors(gpukahn):
 
 @pytest.mark.parametrize(
     "arguments, unloaded",
-    [(["--help"], "rich"), (["color", "-", "--count", "3"], "pandas scipy networkx")],
+    [(["--help"], "numpy rich"), (["color", "-", "--count", "3"], "pandas scipy networkx")],
 )
 def test_slow_imports_are_left_out(arguments, unloaded):
     script = f"import sys; from gpukahn.cli import main; main({arguments}); print(*sys.modules)"

@@ -40,6 +40,8 @@ def choose_ends(
     elif len(free) > 2:
         filled = [at for at in free if any(sample(at))]
         free = filled if len(filled) >= 2 else free[:2]
+    if len(free) == 3 and [names.is_common_name(header[at]) for at in free] == [False, False, True]:
+        return free[0], free[1]
     if len(free) < 2:
         raise InputError(f"{file} has no two columns for the ends of the edges; add the other end")
     if len(free) == 2 or (len(free) == 3 and _is_weighted_list(*map(sample, free))):

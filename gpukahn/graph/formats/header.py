@@ -2,13 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from gpukahn.errors import InputError
 from gpukahn.graph.formats import names
 from gpukahn.graph.formats.request import Request
 
 _MOST_TITLE_ROWS = 20
+# These stand above edges often enough, but in a wide table they may as well be times or sizes.
+_USUAL_PAIRS = {
+    *("start end", "left right", "first second", "parent child", "row col", "row column"),
+    *("user item", "von nach", "quelle ziel", "origen destino", "origem destino"),
+}
 _NUMBER_OR_DATE = re.compile(r"[+-]?[.,]?\d[\d.,:/+\-'_ TZeE]*")
 # Words that stand among numbers for a missing one, and so are no sign of a header.
 _NOT_NAMES = {"", "na", "n/a", "nan", "null", "none", "nil", "inf", "\\n", "-", "?"}
@@ -20,7 +25,10 @@ def find_header(rows: list[list[str]], request: Request, place: Callable[[int], 
         return None
     for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         if names.names_the_ends(row, request.ends) and _is_title(rows[:index], rows[index:]):
-            return index
+            if request.header or not _are_vertices(row, rows[index + 1 :], request):
+                return index
+            if index == 0:
+                raise _ambiguous(place(index), row)
     # A title has fewer cells than the rows below it.
     filled = [sum(map(bool, row)) for row in rows]
     usual = Counter(filled[len(filled) // 2 :]).most_common(1)[0][0]
@@ -31,6 +39,21 @@ def find_header(rows: list[list[str]], request: Request, place: Callable[[int], 
                 return index
             break
     return 0 if request.header else None
+
+
+def _are_vertices(row: list[str], body: list[list[str]], request: Request) -> bool:
+    """Whether names such as white and black both recur below, as vertices do."""
+    if request.ends or [cell.casefold() for cell in row[:2]] == ["source", "target"]:
+        return False
+    below = {cell for other in body if other != row for cell in other}
+    return below.issuperset(row[at] for at in names.end_pairs(row)[0])
+
+
+def _ambiguous(place: str, cells: list[str]) -> InputError:
+    return InputError(
+        f"{place}: {names.listed(cells)} may be the names of columns or an edge; pass --header "
+        "or --no-header"
+    )
 
 
 def _is_title(above: list[list[str]], table: list[list[str]]) -> bool:
@@ -60,7 +83,10 @@ def _is_header(row: list[str], body: list[list[str]], request: Request, place: s
     cells = [row[end] for end in ends]
 
     if any(cell in labels or _is_value(cell) for cell in cells if cell):
-        return _has_name_above_numbers(row, body, but=ends) and any(map(names.is_common_name, row))
+        # pandas names columns 0 and 1 if nobody else has.
+        others = [cell for column, cell in enumerate(row) if column not in ends]
+        named = any(map(names.is_common_name, others))
+        return named and _has_name_above_numbers(row, body, but=ends)
     if _has_name_above_numbers(row, body, but=[]):
         return True
     if any(names.is_common_name(cell) and cell not in labels for cell in row[2:]):
@@ -69,15 +95,26 @@ def _is_header(row: list[str], body: list[list[str]], request: Request, place: s
     stems = {names.words_of(label)[:-1] for label in labels} - {()}
     if any(names.words_of(cell)[:-1] in stems for cell in cells):
         return False
-    if pairs:
+    if pairs or _look_like_names(cells, labels):
         return True
-    # Where a few vertices fill all the rows, two that appear only once stand out.
-    if len(body) >= 12 and sum(times == 1 for times in labels.values()) <= len(body) / 20:
-        raise InputError(
-            f"{place}: {' and '.join(map(repr, cells))} may be the names of columns or two "
-            "vertices; pass --header or --no-header"
-        )
+    # Two labels stand out where a few vertices fill all other rows, or all look alike.
+    few = len(body) >= 12 and sum(times == 1 for times in labels.values()) <= len(body) / 20
+    shapes = set(map(_shape, labels))
+    alike = len(labels) >= 4 and len(shapes) == 1 and shapes.isdisjoint(map(_shape, cells))
+    if few or alike:
+        raise _ambiguous(place, cells)
     return False
+
+
+def _look_like_names(cells: list[str], labels: Collection[str]) -> bool:
+    text = " ".join(cells).casefold()
+    if re.fullmatch(r"a b|x y", text):
+        return len(labels) > 2 and min(map(len, labels)) > 1
+    return bool(labels) and (text in _USUAL_PAIRS or bool(re.fullmatch(r"col\D*1 col\D*2", text)))
+
+
+def _shape(label: str) -> tuple[bool, bool]:
+    return any(map(str.isdigit, label)), label.isupper()
 
 
 def _has_name_above_numbers(row: list[str], body: list[list[str]], but: list[int]) -> bool:

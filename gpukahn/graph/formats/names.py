@@ -12,15 +12,23 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_FIRST_END = _words("source src from origin orig sender home control caller tail winner white")
-_SECOND_END = _words(
-    "target tgt trg dst dest destination to sink receiver recipient away visitor guest callee "
-    "head loser black"
-)
+# Each word that marks a first end, with those that mark its second.
+_SECOND_ENDS = {
+    **dict.fromkeys(
+        ["source", "src", "origin", "orig", "from", "sender"],
+        _words("target tgt trg dst dest destination to receiver recipient sink"),
+    ),
+    "home": _words("away visitor guest"),
+    "control": _words("target"),
+    "caller": _words("callee"),
+    "tail": _words("head"),
+    "winner": _words("loser"),
+    "white": _words("black"),
+}
 # These mark ends only beside a word for a vertex, as in node1 or start_station.
 _NUMBERED_ENDS = [("1", "2"), ("0", "1"), ("a", "b"), ("start", "end"), ("first", "second")]
 _LETTER_ENDS = [("u", "v"), ("i", "j")]
-_MARKS = _FIRST_END.union(_SECOND_END, *_NUMBERED_ENDS, *_LETTER_ENDS)
+_MARKS = set(_SECOND_ENDS).union(*_SECOND_ENDS.values(), *_NUMBERED_ENDS, *_LETTER_ENDS)
 _VERTEX = _words(
     "node vertex v n id name label endpoint end team player club person user qubit q host ip "
     "rack switch server station airport city site gene protein account code"
@@ -79,7 +87,7 @@ def _splits(name: str) -> list[tuple[str, tuple[str, ...]]]:
 
 def _rank(first: str, second: str, rest: tuple[str, ...]) -> int | None:
     about_vertices = _VERTEX.issuperset(rest)
-    if first in _FIRST_END and second in _SECOND_END:
+    if second in _SECOND_ENDS.get(first, ()):
         if about_vertices:
             return 1 if rest else 0
         return None if _MEASURE.intersection(rest) or any(map(str.isdigit, rest)) else 3
@@ -92,7 +100,7 @@ def names_the_ends(cells: Sequence[str], ends: Sequence[Column]) -> bool:
     """Whether a row holds the names that the user gave, or names that seldom are vertices."""
     if asked := [column for column in ends if is_name(column)]:
         return all(_matches(cells, str(name)) for name in asked)
-    return any(_FIRST_END.intersection(dict(_splits(cells[at]))) for at, _ in end_pairs(cells))
+    return any(mark in _SECOND_ENDS for at, _ in end_pairs(cells) for mark, _ in _splits(cells[at]))
 
 
 def is_name(column: Column) -> bool:

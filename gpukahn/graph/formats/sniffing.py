@@ -91,6 +91,8 @@ def _is_spaced(spaced: list[Record], split: list[Record], delimiter: str, reques
     """Whether spaces separate the columns, though `delimiter` occurs in most rows too."""
     if not spaced or usual_width(spaced)[1] < usual_width(split)[1]:
         return False
+    if _has_stray_quotes(split) and not _has_stray_quotes(spaced):
+        return True
     if delimiter == "\t":
         # Tabs that line columns up come in runs, and KONECT mixes them with spaces.
         gaps = any("" in row.fields[:-1] for row in split)
@@ -105,6 +107,10 @@ def _is_spaced(spaced: list[Record], split: list[Record], delimiter: str, reques
         and all(delimiter not in f or is_number(f) or f[0] == "{" for f in row.fields[2:])
         for row in spaced
     ) or any(names_the_ends(row.fields, request.ends) for row in spaced[:1])
+
+
+def _has_stray_quotes(rows: list[Record]) -> bool:
+    return any('"' in field for row in rows for field in row.fields)
 
 
 def marked_lines(data: bytes, request: Request) -> list[Comment]:

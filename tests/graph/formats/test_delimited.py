@@ -105,6 +105,12 @@ def test_code_pages(read, caplog, encoding, names):
         ("#N/A,2\n2,3\n", "#N/A-2 2-3"),
         ('source,target\n5",b\nb,c\n', '5"-b b-c'),
         ("source,target\n", ""),
+        ("source,target\nsource,a\na,target\n", "source-a a-target"),
+        ("home,to\nthe,of\n", "home-to the-of"),
+        ("parent,child\nAnn,Bob\n", "Ann-Bob"),
+        ("x,y\nAnn,Bob\nBob,Eve\n", "Ann-Bob Bob-Eve"),
+        ("p,q,count\n5,8,3\n", "5-8"),
+        ('"(0, 1)" "(1, 1)"\n', "(0, 1)-(1, 1)"),
     ],
 )
 def test_headers_columns_and_comments_are_found(read, text, rows):
@@ -159,6 +165,8 @@ LEAGUE = "".join(f"{'ABCD'[i % 4]}x,{'ABCD'[(i + 1) % 4]}x\n" for i in range(20)
         ("from,to,source,target\na,b,c,d\n", {}, ["from,to or", "source,target"]),
         ("Heim,Gast\n" + LEAGUE, {}, ["line 1", "--no-header"]),
         ("source,target\na,b\n#b,c\n", {}, ["line 3", "--comment"]),
+        ("white,black\nblack,red\nred,white\n", {}, ["line 1", "--no-header"]),
+        ("Heim,Gast\nn1,n2\nn3,n4\n", {}, ["line 1", "--no-header"]),
         ("a,b;c\nd,e;f\n", {}, ["--delimiter"]),
         ("a,b,3.000\nb,c,2\n", {"count": 3}, ["line 1", "3000", "--decimal"]),
         ("a;b;3,000\nb;c;2,000\n", {"count": 3}, ["line 1", "--decimal"]),
