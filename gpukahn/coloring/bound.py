@@ -1,13 +1,12 @@
 """Lower bounds on the number of colors, each with its proof."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gpukahn.backends.pairs import collapse
 from gpukahn.job import Job
-from gpukahn.polytope.odd_sets import densest
+from gpukahn.polytope.odd_sets import edges_inside, violated_odd_sets
 
 
 class Bound(NamedTuple):
@@ -31,7 +30,10 @@ def degree_bound(degrees: np.ndarray, num_edges: int) -> Bound:
     return Bound(largest, hub)
 
 
-def final_bound(ends: np.ndarray, vertex_bound: int, job: Job) -> Bound:
+def final_bound(ends: np.ndarray, vertex_bound: int, bound: Bound, job: Job) -> Bound:
+    """Raise `bound`, which is at least the largest degree, until no odd set can raise it more."""
     pairs, _ = collapse(ends, None, vertex_bound, job.threads)
-    index, witness = densest(pairs, job)
-    return Bound(math.ceil(index), witness, final=True)
+    while sets := violated_odd_sets(pairs, bound.value, job):
+        found = map(odd_set_bound, sets, edges_inside(pairs, sets))
+        bound = max(found, key=lambda each: each.value)
+    return Bound(bound.value, bound.witness, final=True)

@@ -72,14 +72,15 @@ def complete(
         palette += max_degree
         left = partial.first_fit(palette, False)
     if palette > bound.value:
-        num_colors = _drop_empty_classes(colors)
+        num_colors = drop_empty_classes(colors)
     stages["greedy"] = len(ends) - stages["sampled"] - stages["recolored"]
     return Completed(colors, num_colors, bound.value, bound.witness, stages)
 
 
-def _drop_empty_classes(colors: np.ndarray) -> int:
-    used = np.zeros(int(colors.max()) + 1, bool)
-    used[colors] = True
-    if not used.all():
-        colors[:] = (np.cumsum(used, dtype=np.int32) - 1)[colors]
-    return int(np.count_nonzero(used))
+def drop_empty_classes(colors: np.ndarray) -> int:
+    """Renumber a complete coloring in place, and return its number of colors."""
+    sizes = np.bincount(colors)
+    count = int(np.count_nonzero(sizes))
+    if count < len(sizes):
+        colors[:] = (np.cumsum(sizes > 0, dtype=np.int32) - 1)[colors]
+    return count

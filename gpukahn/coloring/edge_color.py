@@ -10,8 +10,9 @@ from gpukahn.backends.selection import select_backend
 from gpukahn.backends.verify import has_loops, is_proper
 from gpukahn.coloring import balance as balancing
 from gpukahn.coloring.bound import Bound
-from gpukahn.coloring.completion import Completed, complete
+from gpukahn.coloring.completion import Completed, complete, drop_empty_classes
 from gpukahn.coloring.copies import copy_ends, too_many_copies
+from gpukahn.coloring.exact import close_gap, require_solver
 from gpukahn.coloring.lists.precolored import extend, fixed_colors
 from gpukahn.coloring.result import Coloring, Stats
 from gpukahn.coloring.rounds import Rounds, color_by_rounds
@@ -104,6 +105,8 @@ def edge_color(
         raise InputError(f"epsilon={epsilon!r} is out of range; give a number above 0, up to 1")
     if request.balance and precolored is not None:
         raise InputError("balance=True may be impossible with precolored edges; drop one of them")
+    if request.exact:
+        require_solver()
     if job.backend.startswith("cuda"):
         # A GPU that was asked for and is missing is an error, even where no chain would run.
         select_backend(job, 0)
@@ -184,6 +187,14 @@ def _finish(
     else:
         done = extend(ends, vertex_bound, fixed, job, colors=start, polish=request.polish)
         optimal = done.optimal
+    if request.exact and not optimal:
+        done.colors, optimal = close_gap(
+            ends, vertex_bound, done.colors, done.lower_bound, job, fixed
+        )
+        done.num_colors = (
+            drop_empty_classes(done.colors) if fixed is None else int(done.colors.max()) + 1
+        )
+        optimal = optimal or done.num_colors == done.lower_bound
     if request.balance:
         done.colors = balancing.balance(ends, vertex_bound, done.colors, done.num_colors, job)
     return done, optimal

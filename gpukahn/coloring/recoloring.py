@@ -77,7 +77,7 @@ class Recoloring:
     def _overcome_stall(self) -> None:
         """Raise the bound, or else search harder, or else open a color."""
         if not self.bound.final:
-            self.bound = final_bound(self.ends, self.vertex_bound, self.job)
+            self.bound = final_bound(self.ends, self.vertex_bound, self.bound, self.job)
             if self.bound.value > self.palette:
                 self._widen(self.bound.value)
                 return

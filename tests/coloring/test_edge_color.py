@@ -151,3 +151,14 @@ def test_memory_follows_the_edges_of_a_skewed_graph():
     num_colors, recolored, bytes_per_edge = map(int, output.split())
     assert num_colors == 300_000 and recolored > 0
     assert bytes_per_edge < 150
+
+
+@pytest.mark.parametrize("polish", [True, False])
+def test_a_solver_closes_the_gap(polish):
+    pytest.importorskip("ortools")
+    for thickness, proved_by_witness in (1, False), (2, True):
+        edges, optimum = families.petersen(thickness)
+        coloring = gk.edge_color(edges, exact=True, polish=polish, balance=True)
+        assert oracles.count_colors(edges, coloring.colors) == coloring.num_colors == optimum
+        assert coloring.optimal and (coloring.lower_bound == optimum) == proved_by_witness
+        assert np.ptp(np.bincount(coloring.colors)) <= 1

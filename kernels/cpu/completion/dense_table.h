@@ -4,7 +4,9 @@
 // Parallel edges are alike here: read_back.h tells them apart at the end.
 #pragma once
 
+#include <cstring>
 #include <limits>
+#include <utility>
 
 #include "cpu/completion/edges.h"
 #include "cpu/completion/gaps.h"
@@ -24,7 +26,7 @@ class DenseTable {
       : vertices_(vertices),
         stride_(padded(vertices)),
         palette_(palette),
-        mates_(stride_ * palette) {}
+        mates_(stride_ * with_spare(palette)) {}
 
   DenseTable(const Edges& edges, u32 palette, Control& control)
       : DenseTable(edges.vertices, palette) {
@@ -53,17 +55,43 @@ class DenseTable {
   void prefetch(u32 color, u32 v) const { gk::prefetch(&mates_[color * stride_ + v]); }
   u32 gap_row(u32 v) const { return v; }
 
-  // Calls visit(color, mate) for each edge at v, and perhaps with kFree for gaps.
-  template <class Visit>
-  void for_each_mate(u32 v, Visit visit) const {
-    const Vertex* column = &mates_[v];
-    for (size_t color = palette_, stride = stride_; color--;)
-      visit(color, u32(column[color * stride]));
-  }
+  // Reads whole columns, best in order. It copies them a cache line wide, since a walk down the
+  // table itself would meet a new page at every step.
+  class Columns {
+   public:
+    explicit Columns(const DenseTable& table) : table_(table) {}
+
+    // Calls visit(color, mate) for each color, the last first. At a gap the mate is kFree.
+    template <class Visit>
+    void for_each_mate(u32 v, Visit visit) {
+      const Vertex* column = &table_.mates_[v];
+      size_t stride = table_.stride_;
+      if (stride % kLine == 0) column = strip_around(v) + v % kLine, stride = kLine;
+      for (size_t color = table_.palette_; color--;) visit(color, u32(column[color * stride]));
+    }
+
+   private:
+    const Vertex* strip_around(u32 v) {
+      const size_t palette = table_.palette_, stride = table_.stride_;
+      const Vertex* top = &table_.mates_[v - v % kLine];
+      if (std::exchange(top_, top) == top) return strip_.data();
+      strip_.resize(palette * kLine);
+      for (size_t color = 0; color < palette; color++) {
+        if (color + 16 < palette) gk::prefetch(top + (color + 16) * stride);
+        std::memcpy(&strip_[color * kLine], top + color * stride, kLine * sizeof(Vertex));
+      }
+      return strip_.data();
+    }
+
+    const DenseTable& table_;
+    const Vertex* top_ = nullptr;
+    std::vector<Vertex> strip_;
+  };
+  Columns columns() const { return Columns(*this); }
 
   void widen(u32 palette) {
     if (stride_ * palette > mates_.size()) {
-      Buffer<Vertex> larger(stride_ * (palette + palette / 16 + 1));
+      Buffer<Vertex> larger(stride_ * with_spare(palette));
       std::copy_n(mates_.data(), stride_ * palette_, larger.data());
       mates_ = std::move(larger);
     }
@@ -73,7 +101,7 @@ class DenseTable {
 
   Gaps find_gaps(Control& control) const {
     Gaps gaps(vertices_, u32(palette_));
-    int workers = workers_for(control, mates_.size() / 16.0);
+    int workers = workers_for(control, stride_ * palette_ / 16.0);
     parallel_ranges(control, workers, vertices_, kRun, [&](size_t first, size_t last, int) {
       for (size_t word = 0; word < gaps.words(); word++) transpose(gaps, word, first, last - first);
     });
@@ -81,11 +109,13 @@ class DenseTable {
   }
 
  private:
-  static constexpr size_t kRun = 256;
+  static constexpr size_t kRun = 256, kLine = 64 / sizeof(Vertex);
+
+  // Spare rows cost nothing until they are used, and let the palette grow without a copy.
+  static size_t with_spare(size_t palette) { return palette + palette / 4 + 1; }
 
   // An odd number of cache lines, so that a column does not fall into a few cache sets.
   static size_t padded(size_t vertices) {
-    constexpr size_t kLine = 64 / sizeof(Vertex);
     return vertices < 8 * kLine ? vertices : ((vertices + kLine - 1) / kLine | 1) * kLine;
   }
 

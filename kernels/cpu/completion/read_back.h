@@ -65,18 +65,20 @@ void read_back(const Table& table, u32 palette, Edges& edges, Control& control) 
   // A list of colors for each mate. The edges use up those of the higher mates, and the others are
   // never read, since a worker's vertices only go up.
   struct Lists {
+    decltype(table.columns()) columns;
     std::vector<Slot> first, next;
   };
-  std::vector<Lists> lists(workers);
-  size_t run = std::max<size_t>(32, kEdgesPerPoll / 4 * edges.vertices / (edges.size() + 1));
+  std::vector<Lists> lists(workers, {table.columns(), {}, {}});
+  size_t run = 32 * (kEdgesPerPoll / 128 * edges.vertices / (edges.size() + 1) + 1);
   parallel_ranges(control, workers, edges.vertices, run, [&](size_t u, size_t end, int worker) {
     const u32 no_vertex = edges.vertices;
     lists[worker].first.resize(size_t(no_vertex) + 1), lists[worker].next.resize(palette + 1);
     Slot *first = lists[worker].first.data(), *next = lists[worker].next.data();
+    auto& columns = lists[worker].columns;
     for (; u < end; u++) {
       std::span own(slots + order.start(u32(u)), slots + order.start(u32(u + 1)));
       if (own.empty()) continue;
-      table.for_each_mate(u32(u), [=](size_t color, u32 mate) {
+      columns.for_each_mate(u32(u), [=](size_t color, u32 mate) {
         next[color + 1] = std::exchange(first[std::min(mate, no_vertex)], Slot(color + 1));
       });
       for (Slot& slot : own) {

@@ -67,22 +67,21 @@ class RecoloringIn final : public Recoloring {
     table_.widen(palette);
     gaps_ = gaps_.widened(palette);
     group_gaps_.clear();
+    // A set's list need not be complete, and must not grow with the palette.
+    for (TightSet& set : tight_)
+      for (u32 color = this->palette(); color < std::min(palette, this->palette() + 64); color++)
+        set.roomy.push_back(color);
     while (colors_.size() < palette) colors_.push_back(u32(colors_.size()));
   }
 
   u64 sweep(u32 count, u64 key, Control& control) override {
-    if (!Table::kDense || count < 2 || count > colors_.size()) {
-      Painter<Table> painter = whole_palette(key, control);
-      left_ = try_briefly(painter, left_);
-      greedy_ += painter.greedy;
-      return painter.steps;
-    }
+    if (!Table::kDense || count < 2 || count > colors_.size()) return 0;
     Random random(key);
     std::vector<u32> order = colors_;
     shuffle(order, random);
     while (group_gaps_.size() < count) group_gaps_.emplace_back(gaps_.rows(), u32(colors_.size()));
 
-    std::vector<std::vector<Edge>> left(count);
+    std::vector<Remains> remains(count);
     std::atomic<u64> steps = 0, greedy = 0;
     parallel_for(control, count, count, [&](size_t group, int) {
       std::vector<u32> colors(order.begin() + order.size() * group / count,
@@ -90,7 +89,7 @@ class RecoloringIn final : public Recoloring {
       std::ranges::sort(colors);
       Painter<Table> painter{table_,          group_gaps_[group],         colors,
                              edges_.vertices, Random(subkey(key, group)), control};
-      left[group] = try_briefly(painter, claim(painter, subkey(key, count)));
+      remains[group] = try_briefly(painter, claim(painter, subkey(key, count)));
       steps += painter.steps, greedy += painter.greedy;
     });
 
@@ -98,16 +97,17 @@ class RecoloringIn final : public Recoloring {
     std::copy_n(group_gaps_[0][0], all_gaps.size(), all_gaps.data());
     for (u32 group = 1; group < count; group++)
       for (const u64* word = group_gaps_[group][0]; u64& bits : all_gaps) bits |= *word++;
-    left_.clear();
-    for (auto& list : left) append(left_, list);
+    left_.clear(), tight_.clear();
+    for (auto& [left, tight] : remains) append(left_, left), append(tight_, tight);
+    pool(tight_);
     greedy_ += greedy;
     return steps;
   }
 
   std::optional<DenseSet> probe(u64 key, Control& control) override {
     Painter<Table> painter = whole_palette(key, control);
-    Walk<Table> walk(painter);
-    walk.tight_sets().earn(edges_.size() / 16);
+    Walk<Table> walk(painter, {});
+    walk.tight_sets().earn(edges_.size() / 16 + 8 * colors_.size());
     std::optional<DenseSet> dense;
     // Long paths are better left to the lanes.
     for (size_t i = 0; i < kProbedEdges && painter.steps < edges_.size() / 256; i++) {
@@ -116,7 +116,7 @@ class RecoloringIn final : public Recoloring {
       Edge edge = left_.back();
       if (walk.color(left_.back(), {1, 0}) == Outcome::kColored) left_.pop_back();
       if (TightSet* set = walk.tight_sets().around(edge)) {
-        dense = if_dense(walk, *set);
+        dense = if_dense(*set, walk.tight_sets().find_roomy(*set));
         break;
       }
     }
@@ -133,7 +133,7 @@ class RecoloringIn final : public Recoloring {
       append(left_, setbacks.postponed);
     }
 
-    Walk<Table> walk(painter);
+    Walk<Table> walk(painter, tight_);
     std::optional<DenseSet> dense;
     while (!left_.empty() && !painter.expired()) {
       Edge& edge = left_.back();
@@ -141,13 +141,15 @@ class RecoloringIn final : public Recoloring {
       Outcome outcome = walk.color(edge, {attempts, steps});
       // What is known of a set ages: room may have moved to other colors.
       while (outcome == Outcome::kSetIsFull) {
-        if ((dense = if_dense(walk, *walk.tight_sets().around(edge)))) break;
+        TightSet& set = *walk.tight_sets().around(edge);
+        if (!walk.tight_sets().find_roomy(set) && (dense = if_dense(set, 0))) break;
         u64 spent = painter.steps - start;
         outcome = spent < steps ? walk.color(edge, {attempts, steps - spent}) : Outcome::kGaveUp;
       }
       if (dense || (outcome == Outcome::kGaveUp && !color_by_fan(painter, edge))) break;
       left_.pop_back();
     }
+    tight_ = walk.tight_sets().release();
     greedy_ += painter.greedy;
     return dense;
   }
@@ -193,22 +195,27 @@ class RecoloringIn final : public Recoloring {
     return claimed;
   }
 
-  // Returns the edges that are still uncolored.
-  static std::vector<Edge> try_briefly(Painter<Table>& painter, std::span<const Edge> edges) {
+  struct Remains {
+    std::vector<Edge> left;
+    std::vector<TightSet> tight;
+  };
+
+  Remains try_briefly(Painter<Table>& painter, std::span<const Edge> edges) const {
     auto [cycled, left] = Lanes<Table>(painter).run(edges);
     // Rare odd cycles are chance, and the other paths will have broken them by the next sweep.
-    bool by_chance = 2 * cycled.size() < edges.size() - left.size();
-    Walk<Table> walk(painter);
+    bool by_chance = 4 * cycled.size() < edges.size() - left.size();
+    Walk<Table> walk(painter, tight_);
     for (Edge edge : cycled)
       if (by_chance || painter.expired() || walk.color(edge, kBriefly) != Outcome::kColored)
         left.push_back(edge);
-    return std::move(left);
+    return {std::move(left), walk.tight_sets().release()};
   }
 
-  std::optional<DenseSet> if_dense(Walk<Table>& walk, TightSet& set) const {
-    size_t room = walk.tight_sets().find_roomy(set), waiting = 0;
+  // The set, if more edges wait inside it than it has room for.
+  std::optional<DenseSet> if_dense(const TightSet& set, size_t room) const {
     std::vector<u8> inside(edges_.vertices);
     for (u32 v : set.vertices) inside[v] = true;
+    size_t waiting = 0;
     for (Edge edge : left_) waiting += inside[edge.u] & inside[edge.v];
     if (waiting <= room) return std::nullopt;
     return DenseSet{set.vertices, set.vertices.size() / 2 * colors_.size() + waiting - room};
@@ -220,6 +227,7 @@ class RecoloringIn final : public Recoloring {
   std::vector<Gaps> group_gaps_;
   std::vector<u32> colors_;
   std::vector<Edge> left_;
+  std::vector<TightSet> tight_;
   size_t greedy_ = 0;
 };
 

@@ -67,6 +67,8 @@ class SparseTable {
       if (slot.mate != kFree) visit(slot.color, slot.mate);
   }
 
+  const SparseTable& columns() const { return *this; }
+
   void widen(u32 palette) { palette_ = palette; }
 
   Gaps find_gaps(Control&) const {

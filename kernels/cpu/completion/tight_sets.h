@@ -10,15 +10,35 @@
 namespace gk {
 
 struct TightSet {
-  std::vector<u32> vertices;
+  std::vector<u32> vertices;  // in order
   // The colors that did not fill the set when they were last looked at.
   std::vector<u32> roomy;
 };
 
+// Puts together what painters of different colors know of the same sets.
+inline void pool(std::vector<TightSet>& sets) {
+  std::ranges::stable_sort(sets, {}, &TightSet::vertices);
+  std::vector<TightSet> pooled;
+  for (TightSet& set : sets)
+    if (pooled.empty() || pooled.back().vertices != set.vertices)
+      pooled.push_back(std::move(set));
+    else
+      pooled.back().roomy.insert(pooled.back().roomy.end(), set.roomy.begin(), set.roomy.end());
+  sets = std::move(pooled);
+}
+
 template <class Table>
 class TightSets {
  public:
-  explicit TightSets(Painter<Table>& painter) : painter_(painter) {}
+  TightSets(Painter<Table>& painter, std::span<const TightSet> known) : painter_(painter) {
+    for (TightSet set : known) {
+      std::erase_if(set.roomy,
+                    [&](u32 c) { return !std::ranges::binary_search(painter.colors, c); });
+      keep(std::move(set));
+    }
+  }
+
+  std::vector<TightSet> release() { return std::move(sets_); }
 
   // Surveys are paid for by the steps that a blind search wasted, so they at most double its cost.
   void earn(u64 steps) { credit_ += i64(steps); }
@@ -32,10 +52,9 @@ class TightSets {
   // Looks for a tight set around an odd cycle of two colors, if the credit allows.
   TightSet* survey(std::span<const u32> cycle) {
     if (credit_ < i64(cycle.size() * painter_.colors.size())) return nullptr;
-    if (set_of_.empty()) set_of_.resize(painter_.vertices), pull_.resize(painter_.vertices);
+    pull_.resize(size_t(painter_.vertices) + 1);
     TightSet set{grow(cycle), {}};
     i64 cost = i64(set.vertices.size() * painter_.colors.size());
-    painter_.steps += cost / 2;
     if (set.vertices.size() % 2) find_roomy(set);
     if (set.vertices.size() % 2 == 0 || 2 * set.roomy.size() > painter_.colors.size()) {
       credit_ -= cost;
@@ -43,9 +62,8 @@ class TightSets {
     }
     // Where there is one such set there tend to be more.
     credit_ += cost / 2;
-    if (sets_.size() >= painter_.vertices) sets_.clear(), std::ranges::fill(set_of_, 0);
-    for (u32 v : set.vertices) set_of_[v] = u32(sets_.size() + 1);
-    return &sets_.emplace_back(std::move(set));
+    std::ranges::sort(set.vertices);
+    return keep(std::move(set));
   }
 
   // A random one of the set's roomy colors, or kNoColor once none of them has room.
@@ -69,8 +87,13 @@ class TightSets {
     mark(set, kInside);
     set.roomy.clear();
     size_t room = 0;
-    for (u32 color : painter_.colors)
-      if (size_t pairs = unmatched(set, color) / 2) set.roomy.push_back(color), room += pairs;
+    const auto colors = painter_.colors;
+    for (size_t i = 0; i < colors.size(); i++) {
+      if (i + 8 < colors.size() && set.vertices.size() <= 32)
+        for (u32 v : set.vertices) painter_.table.prefetch(colors[i + 8], v);
+      if (size_t pairs = unmatched(set, colors[i]) / 2)
+        set.roomy.push_back(colors[i]), room += pairs;
+    }
     mark(set, 0);
     painter_.steps += set.vertices.size() * painter_.colors.size() / 2;
     return room;
@@ -78,28 +101,42 @@ class TightSets {
 
  private:
   static constexpr u32 kInside = 1u << 31;
+  static constexpr size_t kSample = 40;
+
+  TightSet* keep(TightSet set) {
+    set_of_.resize(painter_.vertices), pull_.resize(size_t(painter_.vertices) + 1);
+    // Sets can overlap, and must not pile up.
+    if ((kept_ += set.vertices.size()) > 4 * size_t(painter_.vertices)) {
+      sets_.clear(), std::ranges::fill(set_of_, 0);
+      kept_ = set.vertices.size();
+    }
+    for (u32 v : set.vertices) set_of_[v] = u32(sets_.size() + 1);
+    return &sets_.emplace_back(std::move(set));
+  }
 
   void mark(const TightSet& set, u32 value) {
     for (u32 v : set.vertices) pull_[v] = value;
   }
 
   size_t unmatched(const TightSet& set, u32 color) const {
-    size_t count = 0;
-    for (u32 v : set.vertices) {
-      u32 mate = painter_.table.mate(color, v);
-      count += mate == Table::kFree || pull_[mate] != kInside;
-    }
+    const auto row = painter_.table.row(color);
+    const u32* pull = pull_.data();
+    size_t count = set.vertices.size();
+    for (u32 v : set.vertices) count -= pull[std::min(row.mate(v), painter_.vertices)] / kInside;
     return count;
   }
 
-  // Adds each vertex that more than half of the colors join to the set.
+  // Adds each vertex that more than half of the colors join to the set, going by a sample.
   std::vector<u32> grow(std::span<const u32> cycle) {
     std::vector<u32> members(cycle.begin(), cycle.end()), touched = members;
     for (u32 v : members) pull_[v] = kInside;
-    const u32 majority = u32(painter_.colors.size() / 2 + 1);
+    std::vector<u32> sample;
+    for (size_t i = 0; i < painter_.colors.size(); i += painter_.colors.size() / kSample + 1)
+      sample.push_back(painter_.colors[i]);
+    const u32 majority = u32(sample.size() / 2 + 1);
     for (size_t next = 0; next < members.size(); next++) {
       if (next % 256 == 255) painter_.control.check_interrupt();
-      for (u32 v = members[next]; u32 color : painter_.colors) {
+      for (u32 v = members[next]; u32 color : sample) {
         u32 mate = painter_.table.mate(color, v);
         if (mate == Table::kFree) continue;
         u32 pull = ++pull_[mate];
@@ -108,14 +145,16 @@ class TightSets {
       }
     }
     for (u32 v : touched) pull_[v] = 0;
+    painter_.steps += members.size() * sample.size();
     return members;
   }
 
   Painter<Table>& painter_;
   i64 credit_ = 0;
+  size_t kept_ = 0;
   std::vector<TightSet> sets_;
   std::vector<u32> set_of_;  // one more than the index of the newest set around each vertex
-  std::vector<u32> pull_;    // scratch, zero between calls
+  std::vector<u32> pull_;    // scratch, zero between calls; its last place stands for no mate
 };
 
 }  // namespace gk

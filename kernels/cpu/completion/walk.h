@@ -15,7 +15,8 @@ enum class Outcome { kColored, kGaveUp, kSetIsFull };
 template <class Table>
 class Walk {
  public:
-  explicit Walk(Painter<Table>& painter) : painter_(painter), tight_(painter) {}
+  Walk(Painter<Table>& painter, std::span<const TightSet> known)
+      : painter_(painter), tight_(painter, known) {}
 
   TightSets<Table>& tight_sets() { return tight_; }
 
