@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(shell find kernels -type f)
+CPP := $(shell find kernels tests bench -name '*.h' -o -name '*.cpp' -o -name '*.cu' -o -name '*.cuh')
 INSTALL := $(BIN)/python -m pip install -q --no-build-isolation -C 'build-dir=build/{wheel_tag}' -e
 
 .PHONY: demo test lint format dist check-install
@@ -15,12 +16,12 @@ lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	find kernels -type f | xargs $(BIN)/clang-format --dry-run --Werror
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
 
 format: .venv/tools
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
-	find kernels -type f | xargs $(BIN)/clang-format -i
+	$(BIN)/clang-format -i $(CPP)
 
 # The wheel is built from the source distribution, which proves that nothing is missing from it.
 dist: | $(BIN)/python

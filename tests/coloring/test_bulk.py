@@ -127,6 +127,24 @@ def test_the_first_the_large_and_the_tiny_stay_on_the_calling_thread(monkeypatch
     assert here == [True, False, True, False, True]
 
 
+def test_precolored_names_an_attribute_of_each_graph(where):
+    def path(first, second):
+        return nx.Graph([("a", "b", {"slot": first}), ("b", "c", {"slot": second})])
+
+    *good, bad = color_many(
+        [path(4, None), path(None, 0), path(1, 1)], precolored="slot", errors="return", **where
+    )
+    assert [result.colors.tolist() for result in good] == [[4, 0], [1, 0]]
+    assert "'b'" in str(bad)
+
+
+def test_sampled_rounds_give_the_same_colors_everywhere(where):
+    graphs = [families.regular(60, 48, seed=seed).edges for seed in range(3)]
+    for edges, result in zip(graphs, color_many(graphs, method="kahn", **where), strict=True):
+        assert result.stats.rounds == len(result.history) > 0
+        assert np.array_equal(result.colors, edge_color(edges, method="kahn").colors)
+
+
 def test_no_graphs_give_no_results(where):
     assert list(color_many([], **where)) == []
 

@@ -8,14 +8,15 @@ import pytest
 
 import gpukahn as gk
 from bench import families
+from gpukahn.cli import main
 from gpukahn.coloring import cluster
 from gpukahn.coloring.bulk import color_many
 
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture
-def two_workers(tmp_path):
+@pytest.fixture(scope="module")
+def two_workers(tmp_path_factory):
     with distributed.LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -25,15 +26,30 @@ def two_workers(tmp_path):
         # Dask serves a health page even without a dashboard. Keep it on a free loopback port.
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=str(tmp_path),
+        local_directory=str(tmp_path_factory.mktemp("dask")),
     ) as local:
         yield local
 
 
+def test_the_command_line_gives_the_local_table_and_reports_a_bad_file(
+    two_workers, tmp_path, capsys
+):
+    for name, rows in (("a", "x,y\ny,z\nz,x"), ("b", "x,y\nz"), ("c", "p,q\np,q")):
+        (tmp_path / f"{name}.csv").write_text(f"source,target\n{rows}\n")
+    command = ["color", *map(str, sorted(tmp_path.iterdir()))]
+    assert main(command) == 2
+    local = capsys.readouterr().out
+    assert main([*command, "--scheduler", two_workers.scheduler_address]) == 2
+    out, err = capsys.readouterr()
+    assert out == local and "p,q" in out
+    assert "b.csv, line 3" in err
+
+
 def test_every_result_arrives_though_a_worker_is_killed(two_workers):
+    import dask
     import psutil
 
-    graphs = [families.regular(200, 8 + i % 9, seed=i).edges for i in range(400)]
+    graphs = [families.regular(60, 8 + i % 9, seed=i).edges for i in range(400)]
     victim = psutil.Process(two_workers.workers[0].pid)
     address = two_workers.workers[0].worker_address
     state = two_workers.scheduler.workers[address]
@@ -48,7 +64,9 @@ def test_every_result_arrives_though_a_worker_is_killed(two_workers):
         victim.kill()
 
     killer = threading.Timer(0.5, kill_once_it_holds_a_task)
-    with cluster.connect(two_workers.scheduler_address) as client:
+    # By default the scheduler would knock at the dead worker's port for 30 s.
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
+    with impatient, cluster.connect(two_workers.scheduler_address) as client:
         stream = color_many(graphs, executor=client, seed=3)
         results = list(itertools.islice(stream, 100))
         victim.suspend()

@@ -1,6 +1,5 @@
 import dataclasses
 import sys
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -51,18 +50,20 @@ def test_a_timetable_names_each_partner_and_leaves_idle_cells_white():
 
 
 def test_a_large_graph_shows_its_class_sizes_and_its_rounds(tmp_path):
-    coloring = edge_color(families.power_law(3000, 6000).edges)
-    history = [
-        SimpleNamespace(
-            index=80, matchings=9, edges_left=coloring.graph.num_edges // 2, resamples=3
-        ),
-        SimpleNamespace(index=60, matchings=7, edges_left=0, resamples=4),
-    ]
-    sizes, rounds = plot(dataclasses.replace(coloring, history=history), tmp_path / "a.png").axes
+    coloring = edge_color(families.regular(500, 100).edges, method="kahn")
+    sizes, rounds = coloring.plot(tmp_path / "a.png").axes
     assert np.array_equal(sizes.patches[0].get_data().values, np.bincount(coloring.colors))
-    curves = {line.get_label(): line.get_xydata().round().tolist() for line in rounds.lines}
-    assert curves["fractional index"] == [[0, 100], [9, 75]]
-    assert curves["edges"] == [[0, 100], [9, 50], [16, 0]]
+    curves = {line.get_label(): line.get_ydata() for line in rounds.lines}
+    assert len(curves["fractional index"]) == coloring.stats.rounds > 0
+    sampled = coloring.stats.edges_by_stage["sampled"] / len(coloring.colors)
+    assert curves["edges"][-1] == pytest.approx(100 * (1 - sampled))
+
+
+def test_without_rounds_the_summary_shows_the_stages(tmp_path):
+    coloring = edge_color(families.power_law(3000, 6000).edges, method="greedy")
+    sizes, stages = coloring.plot(tmp_path / "a.png").axes
+    assert sizes.get_yscale() == "log"
+    assert sum(bar.get_height() for bar in stages.patches) == len(coloring.colors)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -61,9 +61,9 @@ def draw(subject: Subject, ax: Axes) -> None:
     ax.set_yticks(range(0, rows, step), subject.labels(24)[::step], size=8, **AS_TEXT)
     if step == 1:
         # Each row's tick has the shade that stands for that vertex in the cells.
+        ax.tick_params("y", width=7, length=7, pad=7)
         for tick, ink in zip(ax.yaxis.get_major_ticks(), inks, strict=True):
-            tick.tick1line.set(markeredgecolor=ink, markeredgewidth=7, markersize=7)
-        ax.tick_params("y", pad=7)
+            tick.tick1line.set_markeredgecolor(ink)
     ax.set_ylabel("vertex")
     subject.mark_colors(ax, most=40 if written else 12)
     ax.set_title(f"{subject.title()}\neach cell shows the partner; white is idle", size=11)
