@@ -11,6 +11,7 @@ from gpukahn.job import Job
 
 # The filter gives each edge a list of its own, so lists that are shared could outgrow memory.
 _MOST_FILTERED = 100_000_000
+_LONGEST_WALK = 40
 
 
 class ListCompletion:
@@ -41,12 +42,13 @@ class ListCompletion:
         if job.expired():
             return
         if options > _MOST_FILTERED:
-            return self.walk(effort=20)
+            return self.walk(_LONGEST_WALK)
         narrowed, shortage = problem.filtered(2 * options + 50 * MOST_OPTIONS, job.seconds_left())
         if shortage:
             raise Infeasible(shortage, filtered=True)
         colors = narrowed.first_fit(np.where(narrowed.allows(self.colors), self.colors, -1))
-        colors = self._walked(narrowed, colors, effort=20 if options > MOST_OPTIONS else 1)
+        # The dearer the search would be, the longer the walk may try to make it needless.
+        colors = self._walked(narrowed, colors, effort=min(1 + options // 20_000, _LONGEST_WALK))
         self._offer(colors)
         if self.gaps:
             # A filter that was cut short may have left clashes with the edges of one color.

@@ -9,7 +9,7 @@ import numpy as np
 from gpukahn.backends.chain_graph import VertexSets
 from gpukahn.coloring.lists.outcome import Outcome
 
-VERTEX_DEVIATIONS = 3.0
+VERTEX_DEVIATIONS = 2.5
 EDGE_DEVIATIONS = 4.5
 _RELAXATION = 0.5
 
@@ -29,10 +29,11 @@ class ListFlaws:
         self._vertex_spread = np.sqrt(self._at_each_vertex(chance * (1 - chance)) + 0.25)
 
         # A sum of marginals moves with the share of the edge's colors that each end takes, and
-        # with the share of its rivals at each end that get colored.
+        # with the share of its rivals at each end that get colored. The marginals at a vertex add
+        # up to at most 1, which absorbs about half of that.
         degrees = np.maximum(self._at_each_vertex(uncolored), 1)
         noise = 2 / np.maximum(before.choices, 1) + (1 / degrees)[outcome.layers.ends].sum(axis=1)
-        self._edge_spread = np.sqrt(noise * activation / (1 - activation))
+        self._edge_spread = np.sqrt(noise * activation / (1 - activation)) / 2
 
     def present(self) -> VertexSets:
         vertices = _worst_first(self.vertex_deviations(), self.vertex_limit)
@@ -56,7 +57,11 @@ class ListFlaws:
 
     def edge_deviations(self) -> np.ndarray:
         """How far the sum of marginals has moved, for each edge that stays uncolored (f_e)."""
-        change = self._outcome.after().marginal_sums - self._outcome.before.marginal_sums
+        outcome = self._outcome
+        # The coins take their share of every sum: a drift of order α², which is no flaw.
+        change = outcome.after().marginal_sums - outcome.before.marginal_sums * (
+            1 - outcome.chances
+        )
         return np.abs(change) / self._edge_spread * self._still_uncolored()
 
     def _still_uncolored(self) -> np.ndarray:

@@ -18,7 +18,7 @@ from gpukahn.job import Job
 from gpukahn.memory import memory_limit
 
 # The greedy ending takes over when this share of the edges is left.
-_GREEDY_SHARE = 0.2
+_GREEDY_SHARE = 0.28
 # No vertex is asked to be matched in one color more often than this.
 _HEAVIEST_LOAD = 0.9
 # The peak of the layers, the chains' graph and their tables.
@@ -54,7 +54,8 @@ def color_by_iterations(problem: ListProblem, job: Job) -> tuple[np.ndarray, Sta
             if done >= goal or not prospects.choices[colors < 0].any():
                 break
     stats.resamples, stats.largest_batch = tally.resamples, tally.largest_batch
-    stats.relaxations = tally.relaxations
+    # Under "auto", a GPU that fails hands the rest of the job to the CPU.
+    stats.relaxations, stats.backend = tally.relaxations, backend.name
     in_input_order = np.empty_like(colors)
     in_input_order[layers.order] = colors
     return in_input_order, stats

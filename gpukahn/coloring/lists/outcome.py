@@ -8,7 +8,7 @@ from gpukahn.backends.protocol import Backend
 from gpukahn.job import Job
 
 # Sweeps cost little beside the tables, whose size follows the lists.
-_SWEEPS = 12
+_SWEEPS = 8
 _BALL_SWEEPS = 4
 
 
@@ -29,7 +29,7 @@ class Outcome:
         self, layers: Layers, before: Prospects, activation: float, backend: Backend, job: Job
     ) -> None:
         self.layers, self.before, self.activation, self._job = layers, before, activation, job
-        self._chances = equalizing_chances(before.marginal_sums, activation)
+        self.chances = equalizing_chances(before.marginal_sums, activation)
         self._keys = self._fresh_keys(len(layers.ends))
         self._graph, activities, vacancy = layers.chain_graph()
         self._chains = backend.chains(self._graph)
@@ -48,13 +48,13 @@ class Outcome:
     def after(self) -> Prospects:
         """The edges' prospects in the subgraphs that this outcome would leave."""
         if self._after is None:
-            self._after = self.layers.survey(self.matched, self._chances, self._keys)
+            self._after = self.layers.survey(self.matched, self.chances, self._keys)
         return self._after
 
     def apply(self, colors: np.ndarray) -> Prospects:
         """Color the activated edges that have no color yet, and shrink the subgraphs."""
         after = self.after()
-        self.layers.shrink(self.matched, self._chances, self._keys)
+        self.layers.shrink(self.matched, self.chances, self._keys)
         active = self.matched.active
         edges, firsts = np.unique(self.matched.edges[active], return_index=True)
         is_new = colors[edges] < 0

@@ -96,7 +96,7 @@ def _as_numbers(graph: Multigraph, given: Any) -> np.ndarray:
     colors = [-1 if color is None else color for color in values.tolist()]
     for copy, color in enumerate(colors):
         is_number = isinstance(color, numbers.Real) and not isinstance(color, bool)
-        if not is_number or not -1 <= float(min(color, 2**31)) <= _LARGEST_COLOR:
+        if not is_number or color < -1 or not color <= _LARGEST_COLOR:
             raise _bad_color(graph, copy, color)
     return np.array(colors, float)
 

@@ -12,7 +12,10 @@ MOST_OPTIONS = 4_000_000
 # Efforts count the options that are weighed. An attempt that has not succeeded after this many is
 # less likely to than a new one.
 _ATTEMPT_STEPS = 10_000_000
-_ATTEMPTS = 40
+_ATTEMPTS = 48
+# The other attempts are made only if the first few come close.
+_FIRST_ATTEMPTS = 4
+_PROMISING_GAPS = 8
 
 
 def search_components(problem: ListProblem, colors: np.ndarray, job: Job) -> np.ndarray:
@@ -58,8 +61,14 @@ def _search(part: ListProblem, job: Job) -> np.ndarray:
     count = len(options)
     steps = max(min(2 * count**2, _ATTEMPT_STEPS), 100 * count)
     attempts = int(np.clip(_ATTEMPTS * _ATTEMPT_STEPS // steps, 1, _ATTEMPTS))
-    key = job.fresh_key()
-    chosen = search_cover(options, required, attempts, steps, key, job.threads, job.seconds_left())
+
+    def best_of(attempts: int) -> np.ndarray:
+        key, seconds = job.fresh_key(), job.seconds_left()
+        return search_cover(options, required, attempts, steps, key, job.threads, seconds)
+
+    chosen = best_of(min(attempts, _FIRST_ATTEMPTS))
+    if attempts > _FIRST_ATTEMPTS and 0 < part.num_edges - len(chosen) <= _PROMISING_GAPS:
+        chosen = max(chosen, best_of(attempts - _FIRST_ATTEMPTS), key=len)
     colors = np.full(part.num_edges, -1, np.int32)
     colors[edges[chosen]] = choices[chosen]
     return colors

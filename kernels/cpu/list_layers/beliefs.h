@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -30,9 +29,9 @@ class Beliefs {
       for (size_t i = 0; i < pairs.size(); i++) {
         auto [u, v, activity] = pairs[i];
         auto [from_u, from_v] = messages_[i];
-        // Going only halfway, by the geometric mean, damps the swing between high and low.
-        messages_[i] = {std::sqrt(from_u / std::max(1.f, last_pulls_[u] - activity * from_v)),
-                        std::sqrt(from_v / std::max(1.f, last_pulls_[v] - activity * from_u))};
+        // Going only halfway damps the swing between high and low.
+        messages_[i] = {from_u / 2 + 0.5f / std::max(1.f, last_pulls_[u] - activity * from_v),
+                        from_v / 2 + 0.5f / std::max(1.f, last_pulls_[v] - activity * from_u)};
         send(pairs[i], messages_[i]);
       }
     }

@@ -8,7 +8,9 @@
 namespace gk {
 namespace {
 
-constexpr int kSweeps = 4;
+// Where slots have many pairs, the vacancies are nearly the messages already.
+int sweeps_for(size_t pairs, size_t slots) { return pairs > 8 * slots ? 3 : 12; }
+
 // Marginals add up as integers, so that the order of the colors on the threads does not matter.
 constexpr float kUnit = 0x1p32f;
 
@@ -209,7 +211,7 @@ Prospects Layers::survey(const Outcome& outcome, Control& control) {
     });
     int32_t first = slot_starts_[color], slots = slot_starts_[color + 1] - first;
     scratch.beliefs.propagate(scratch.pairs, std::span(surveyed_vacancy_).subspan(first, slots),
-                              kSweeps);
+                              sweeps_for(scratch.pairs.size(), slots));
     size_t pair = 0;
     each_pair(kept, [&](int32_t, int32_t, std::span<Entry> run, double) {
       float rate = kUnit * scratch.beliefs.marginal_rate(scratch.pairs[pair], pair);

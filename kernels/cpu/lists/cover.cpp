@@ -15,10 +15,10 @@ std::span<const int32_t, 3> items(const Cover& cover, int32_t option) {
 }
 
 // The logarithm of each option's probability of being in a cover, by belief propagation. Required
-// items may stay uncovered at a price: the exact constraint drives the beliefs to false certainty.
-std::vector<float> log_beliefs(const Cover& cover, const Groups& options_of, Control& control) {
-  constexpr int kSweeps = 40;
-  constexpr float kUncovered = 0.08f;
+// items may stay uncovered, with the weight `doubt`: without it the beliefs grow falsely certain.
+std::vector<float> log_beliefs(const Cover& cover, const Groups& options_of, double doubt,
+                               Control& control) {
+  constexpr int kSweeps = 30;
   std::vector<std::array<float, 3>> messages(cover.items_of.size() / 3, {1, 1, 1});
   for (int sweep = 0; sweep < kSweeps && !control.expired(); sweep++)
     for (int32_t item = 0; item < std::ssize(cover.required); item++) {
@@ -29,7 +29,7 @@ std::vector<float> log_beliefs(const Cover& cover, const Groups& options_of, Con
         return messages[option][(place(option) + 1) % 3] *
                messages[option][(place(option) + 2) % 3];
       };
-      double total = cover.required[item] ? kUncovered : 1;
+      double total = cover.required[item] ? doubt : 1;
       for (int32_t option : options_of[item]) total += odds(option);
       for (int32_t option : options_of[item]) {
         float& message = messages[option][place(option)];
@@ -46,16 +46,16 @@ std::vector<float> log_beliefs(const Cover& cover, const Groups& options_of, Con
 // to the worth of its options. The weights fade.
 class Attempt {
  public:
-  Attempt(const Cover& cover, const Groups& options_of, std::span<const float> beliefs, u64 key)
+  Attempt(const Cover& cover, const Groups& options_of, u64 key, Control& control)
       : cover_(cover),
         options_of_(options_of),
-        beliefs_(beliefs),
         random_(key),
         // No one setting suits every instance, so each attempt draws its own.
-        trust_(float(0.15 + 0.2 * random_.unit())),
-        gain_(float(0.14 + 0.08 * random_.unit())),
+        beliefs_(log_beliefs(cover, options_of, kDoubts[random_.below(4)], control)),
+        trust_(float(0.2 + 0.15 * random_.unit())),
+        gain_(float(0.14 + 0.1 * random_.unit())),
         items_(cover.required.size()),
-        tabu_until_(beliefs.size()) {
+        tabu_until_(beliefs_.size()) {
     for (int32_t item = 0; item < std::ssize(items_); item++) uncover(item);
   }
 
@@ -86,6 +86,7 @@ class Attempt {
 
  private:
   static constexpr float kNoise = 0.3f;
+  static constexpr double kDoubts[] = {0.05, 0.1, 0.25, 0.6};
 
   struct Item {
     int32_t holder = kNone, best = kNone;
@@ -164,8 +165,8 @@ class Attempt {
 
   const Cover& cover_;
   const Groups& options_of_;
-  std::span<const float> beliefs_;
   Random random_;
+  std::vector<float> beliefs_;
   float trust_, gain_;
   std::vector<Item> items_;
   std::vector<int64_t> tabu_until_;
@@ -178,14 +179,13 @@ class Attempt {
 std::vector<int32_t> search_cover(const Cover& cover, int attempts, int64_t steps, uint64_t key,
                                   Control& control) {
   Groups options_of(cover.items_of, int32_t(cover.required.size()), 3);
-  std::vector<float> beliefs = log_beliefs(cover, options_of, control);
   std::vector<std::vector<int32_t>> results(attempts);
   // An attempt gives way only to an earlier one, so the threads do not decide the winner.
   std::atomic<int> winner = attempts;
   parallel_for(control, workers_for(control, double(steps)), attempts, [&](size_t index, int) {
     auto stop = [&] { return winner < int(index) || control.expired(); };
     if (stop()) return;
-    Attempt attempt(cover, options_of, beliefs, subkey(key, index));
+    Attempt attempt(cover, options_of, subkey(key, index), control);
     if (attempt.run(steps, stop))
       for (int seen = winner;
            int(index) < seen && !winner.compare_exchange_weak(seen, int(index));) {

@@ -80,6 +80,8 @@ class Walk {
              partial_.free_at(problem_.end(gap, 1), block, bits);
       each_color(block, bits, [&](int32_t color) { candidates_.push_back(color); });
     }
+    // Long lists make a step dear, and the budget is meant to bound the time.
+    step_ += (problem_.last_word(gap) - problem_.first_word(gap) + std::ssize(candidates_)) / 32;
     return pick_candidate(gap, lost);
   }
 
