@@ -44,6 +44,15 @@ void Matcher::forbid_exposure(int32_t vertex) {
   exposure_cost_[vertex] = kForbidden;
 }
 
+void Matcher::restart(std::span<const int32_t> edges) {
+  for (int32_t edge : matched_) unmatch(edge);
+  for (int32_t edge : edges) {
+    int32_t u = ends_[2 * edge], v = ends_[2 * edge + 1];
+    if (cost_[edge] == 0 && mate(u) == kNone && mate(v) == kNone)
+      set_mate(u, 2 * edge), set_mate(v, 2 * edge + 1);
+  }
+}
+
 bool Matcher::solve(int64_t budget) {
   // The duals start at zero, where only free edges may be matched.
   for (int32_t edge : matched_)
@@ -54,7 +63,7 @@ bool Matcher::solve(int64_t budget) {
   int64_t steps_left = kUnit * budget;
   for (int32_t root : costly_) {
     if (top_[root] != root || mate(root) != kNone) continue;
-    while (!search(top_[root], false)) {
+    while (!search(top_[root], kSettle)) {
       if (steps_left-- == 0) return false;
       step_duals();
     }
@@ -65,6 +74,7 @@ bool Matcher::solve(int64_t budget) {
   for (; !moved_.empty(); moved_.pop_back()) dual_[moved_.back()] = 0;
 
   extend_greedily(true);
+  enlarge();
   loose_.clear();
   std::erase_if(matched_,
                 [&](int32_t edge) { return !(listed_[edge] = mate(ends_[2 * edge]) == 2 * edge); });
@@ -96,23 +106,33 @@ void Matcher::extend_greedily(bool at_any_cost) {
   }
 }
 
+// Augmenting along free edges cannot raise the cost. It is optional, so the time spent on it is
+// kept in proportion to the matchings found.
+void Matcher::enlarge() {
+  credit_ += kCreditPerEdge * std::ssize(matched_);
+  for (size_t i = 0; i < loose_.size() && credit_ > 0; i++)
+    if (mate(loose_[i]) == kNone && !search(loose_[i], kAugment)) clear_search();
+}
+
 // Grows an alternating tree of tight edges, and settles the root by a path to an exposed node or to
 // a vertex that can afford to be exposed. A failed search leaves its tree for `step_duals`.
-bool Matcher::search(int32_t root, bool confined) {
+bool Matcher::search(int32_t root, Goal goal) {
   label(root, kOuter);
   for (size_t i = 0; i < outer_.size(); i++) {
     int32_t node = outer_[i];
     for (int32_t vertex : vertices_of(node)) {
-      if (!confined && dual_[vertex] == exposure_cost_[vertex]) {
+      if (goal == kSettle && dual_[vertex] == exposure_cost_[vertex]) {
         int32_t arc = mate(node);
         set_mate(node, kNone), nodes_[node].spare = vertex;
         augment(arc == kNone ? kNone : across(arc));
         return true;
       }
       for (int32_t arc : arcs_of(vertex)) {
+        credit_ -= goal == kAugment;
         if (cost_[arc / 2] != dual_[vertex] + dual_[head(arc)]) continue;
         int32_t next = across(arc);
-        if (nodes_[next].label == kInner || (confined && !nodes_[next].allowed)) continue;
+        if (nodes_[next].label == kInner || (goal == kAugmentInside && !nodes_[next].allowed))
+          continue;
         if (nodes_[next].label == kUnlabeled) {
           label(next, kInner), nodes_[next].back = arc ^ 1;
           if (mate(next) == kNone) return augment(next), true;
@@ -226,7 +246,7 @@ void Matcher::dissolve(int32_t node) {
     int32_t bereft = across(mate(entered));
     set_mate(bereft, kNone), set_mate(blossom.base, kNone);
     for (int32_t child : blossom.children) nodes_[child].allowed = child != entered;
-    search(bereft, true);
+    search(bereft, kAugmentInside);
     for (int32_t child : blossom.children) nodes_[child].allowed = false;
   }
   set_mate(entered, mate(node)), nodes_[entered].spare = entry;

@@ -33,13 +33,20 @@ class Matcher {
   void raise_exposure_cost(int32_t vertex);
   void forbid_exposure(int32_t vertex);
 
-  // Finds a maximal matching that costs at most `budget`. If there is none, the matcher is spent.
+  // Drops the matching for a greedy one of the free edges among these, in this order.
+  void restart(std::span<const int32_t> edges);
+
+  // Finds a large maximal matching that costs at most `budget`. If there is none, the matcher is
+  // spent.
   bool solve(int64_t budget);
 
  private:
   // Costs are doubled, which keeps the duals whole.
   static constexpr int32_t kUnit = 2;
   static constexpr int64_t kForbidden = INT64_MAX / 2;
+  static constexpr int64_t kCreditPerEdge = 32;
+  // What ends a search: any way to settle the root, an augmenting path, or one inside a blossom.
+  enum Goal { kSettle, kAugment, kAugmentInside };
   enum Label : uint8_t { kUnlabeled, kOuter, kInner };
 
   // A vertex, or a blossom with a positive dual. Blossoms are numbered after the vertices.
@@ -72,7 +79,8 @@ class Matcher {
   void set_mate(int32_t node, int32_t arc);
   void unmatch(int32_t edge);
   void extend_greedily(bool at_any_cost);
-  bool search(int32_t root, bool confined);
+  void enlarge();
+  bool search(int32_t root, Goal goal);
   void label(int32_t node, Label label);
   int32_t base_of(int32_t node);
   int32_t common_base(int32_t x, int32_t y);
@@ -92,6 +100,8 @@ class Matcher {
   // Lists that spare a step any pass over the whole graph.
   std::vector<int32_t> matched_, loose_, costly_, moved_, labeled_, outer_, path_;
   size_t unpolled_ = 0;
+  // How many more arcs `enlarge` may scan.
+  int64_t credit_ = 0;
 };
 
 }  // namespace gk

@@ -44,6 +44,7 @@ class Peeler {
       if (length_ - degree_[vertex] < least_repeat_) matcher_.forbid_exposure(vertex);
     for (size_t set = 0; set < urgent_.size(); set++)
       if (sets_.slacks[set] < least_repeat_ && !urgent_[set]) make_urgent(set);
+    if (until_restart_ <= 0) restart();
     for (int64_t budget = -1; budget < num_urgent_;) {
       if (!matcher_.solve(budget = num_urgent_)) return false;
       for (size_t set = 0; set < urgent_.size(); set++) {
@@ -66,6 +67,7 @@ class Peeler {
         repeat = std::min(repeat, length_ - degree_[vertex]);
 
     length_ -= repeat;
+    until_restart_ -= std::ssize(matcher_.edges());
     for (size_t set = 0; set < urgent_.size(); set++) sets_.slacks[set] -= repeat * shortfall_[set];
     for (int32_t edge : matcher_.edges()) {
       int32_t pair = pair_of_[edge];
@@ -86,6 +88,20 @@ class Peeler {
       ends.push_back(ends_[2 * pair]), ends.push_back(ends_[2 * pair + 1]);
     }
     return ends;
+  }
+
+  // To keep mending one matching would use its pairs up and leave the others whole. What remains is
+  // then full of tight odd sets. So start afresh from the thickest pairs, as often as is cheap.
+  void restart() {
+    std::vector<std::pair<int64_t, int32_t>> ranked;
+    for (int32_t edge = 0; size_t(edge) < pair_of_.size(); edge++)
+      if (counts_[pair_of_[edge]] >= least_repeat_)
+        ranked.push_back({-counts_[pair_of_[edge]], edge});
+    std::ranges::sort(ranked);
+    std::vector<int32_t> edges;
+    for (auto [_, edge] : ranked) edges.push_back(edge);
+    matcher_.restart(edges);
+    until_restart_ = std::ssize(pair_of_);
   }
 
   // Starts to watch the vertices that may have less slack than this. Degrees only fall.
@@ -127,7 +143,7 @@ class Peeler {
 
   std::span<const int32_t> ends_;
   std::span<int64_t> counts_;
-  int64_t length_, least_repeat_, num_urgent_ = 0;
+  int64_t length_, least_repeat_, num_urgent_ = 0, until_restart_ = 0;
   OddSets sets_;
   // The matcher sees only the pairs with at least `least_repeat` copies.
   std::vector<int32_t> pair_of_;
