@@ -4,7 +4,7 @@ import functools
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from gpukahn.coloring.edge_color import edge_color
@@ -42,8 +42,10 @@ def _attempt(item: Any, options: Options) -> Any:
         return error
 
 
-def color_chunk(chunk: Chunk, options: Options) -> Iterator[Any]:
-    return (_attempt(item, options) for item in chunk)
+def color_chunk(chunk: Chunk, options: Options) -> Iterable[Any]:
+    """In one go, which keeps the code in the processor's caches, unless a solver may take long."""
+    outcomes = (_attempt(item, options) for item in chunk)
+    return outcomes if options.get("exact") else list(outcomes)
 
 
 class LocalThreads:
