@@ -140,13 +140,14 @@ class RecoloringIn final : public Recoloring {
       u64 start = painter.steps;
       Outcome outcome = walk.color(edge, {attempts, steps});
       // What is known of a set ages: room may have moved to other colors.
-      while (outcome == Outcome::kSetIsFull) {
+      for (u64 looks = 0; outcome == Outcome::kSetIsFull; looks++) {
         TightSet& set = *walk.tight_sets().around(edge);
         if (!walk.tight_sets().find_roomy(set) && (dense = if_dense(set, 0))) break;
-        u64 spent = painter.steps - start;
-        outcome = spent < steps ? walk.color(edge, {attempts, steps - spent}) : Outcome::kGaveUp;
+        u64 steps_left = steps - std::min(steps, painter.steps - start);
+        if (painter.expired() || (!steps_left && looks >= attempts / 8)) break;
+        outcome = walk.color(edge, {attempts, steps_left});
       }
-      if (dense || (outcome == Outcome::kGaveUp && !color_by_fan(painter, edge))) break;
+      if (dense || (outcome != Outcome::kColored && !color_by_fan(painter, edge))) break;
       left_.pop_back();
     }
     tight_ = walk.tight_sets().release();
