@@ -17,7 +17,7 @@ BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
 def lattice_sample() -> Figure:
     grid = nx.grid_2d_graph(SIDE, SIDE)
     segments = np.array(grid.edges)
-    figure = Figure(figsize=(9, 4.8), layout="constrained")
+    figure = Figure(figsize=(9, 5), layout="constrained")
     for axes, activity in zip(figure.subplots(1, 2), (1.7, 100), strict=True):
         dimers = segments[sample_matchings(grid, activity).indices]
         monomers = np.array(sorted(set(grid) - set(map(tuple, dimers.reshape(-1, 2)))))

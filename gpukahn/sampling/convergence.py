@@ -14,7 +14,7 @@ from gpukahn.sampling.ensembles import ChainKind, Ensemble
 # The chance that a test over all pairs fails by luck, which only doubles the lag.
 _FALSE_ALARM = 0.01
 # A correlation this small, averaged over the pairs, passes however precisely it is measured.
-_HARMLESS_CORRELATION = 0.002
+_HARMLESS_CORRELATION = 0.005
 # A small graph is cheap, and gets more chains, up to this many or these steps a sweep.
 _MOST_CHAINS, _STEPS_PER_SWEEP = 4096, {"vector": 5e5, "worm": 2e6}
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 # Matchings are drawn in parts of about this many matched edges.
-_ENTRIES_PER_PART = 1 << 24
+_ENTRIES_PER_PART = 1 << 23
 _MOST_SAMPLES = 1 << 62
 _INT32_END = 1 << 31
 
@@ -128,7 +128,7 @@ def sample_batches(
     settings = Settings.of(method, sweeps, Job(backend, seed, threads, time_limit, progress))
     samples = _checked_count("samples", samples, least=0)
     law = hard_core_law(as_multigraph(graph), activities)
-    usual = max(1, int(_ENTRIES_PER_PART / 4 / (_size_bound(law) + 4)))
+    usual = max(1, int(_ENTRIES_PER_PART / 2 / (_size_bound(law) + 4)))
     size = usual if batch_size is None else _checked_count("batch_size", batch_size, least=1)
     _require_memory(law, "batch_size", min(size, samples), "ask for smaller batches")
     return _batches(_Drawer(law, samples, settings), samples, size, usual)
@@ -182,7 +182,8 @@ class _Drawer:
         self._size_bound = _size_bound(law)
         self._chooser = RowChooser(law.rows, law.pair_of, law.shares, law.graph.num_rows)
         self._source = choose(law.pairs, law.weights, samples, settings, drawn=True)
-        self._part = max(1, int(_ENTRIES_PER_PART / (self._size_bound + 4)))
+        # A power of two divides evenly among most numbers of threads.
+        self._part = 1 << int(_ENTRIES_PER_PART / 2 / (self._size_bound + 4)).bit_length()
         self.grain = 1
         if not isinstance(self._source, ExactLaw):
             self._source.warn_if_unmixed()

@@ -9,8 +9,20 @@
 namespace gk {
 namespace {
 
+// These two have no early exit, so that the compiler can vectorize them.
+bool all_below(std::span<const int32_t> numbers, size_t bound) {
+  int outside = 0;
+  for (int32_t number : numbers) outside |= u32(number) >= u32(bound);
+  return !outside;
+}
+
+bool ascending(std::span<const int32_t> numbers) {
+  int falls = 0;
+  for (size_t i = 1; i < numbers.size(); i++) falls |= numbers[i - 1] > numbers[i];
+  return !falls;
+}
+
 int32_t draw_row(const RowTable& table, int32_t pair, Random& random) {
-  if (size_t(pair) >= table.first.size() - 1) throw std::invalid_argument("a pair is out of range");
   int32_t first = table.first[pair], end = table.first[pair + 1];
   if (end == first + 1) return table.rows[first];
   const double* bounds = table.cumulative.data();
@@ -34,21 +46,23 @@ void choose_rows(const RowTable& table, std::span<const int64_t> starts,
                  std::span<const int32_t> pairs, u64 key, int32_t* indices, int32_t* ones,
                  Control& control) {
   size_t count = starts.size() - 1;
+  bool pairs_are_rows = std::ranges::equal(table.first.first(table.first.size() - 1), table.rows);
   // A task fills whole huge pages, so that threads do not wait on one another's page faults.
   size_t per_task = 1 + size_t(double(count) * 0x1p19 / double(pairs.size() + count + 1));
   parallel_ranges(control, control.threads(), count, per_task, [&](size_t begin, size_t end, int) {
     std::vector<u64> marks(table.row_bound / 64 + 1);
     for (size_t matching = begin; matching < end; matching++) {
+      std::span<const int32_t> held =
+          pairs.subspan(starts[matching], starts[matching + 1] - starts[matching]);
+      std::span<int32_t> rows(indices + starts[matching], held.size());
+      if (!all_below(held, table.first.size() - 1))
+        throw std::invalid_argument("a pair is out of range");
       Random random(subkey(key, matching));
-      int32_t previous = -1;
-      bool ascending = true;
-      for (int64_t entry = starts[matching]; entry < starts[matching + 1]; entry++) {
-        int32_t row = indices[entry] = draw_row(table, pairs[entry], random);
-        ascending &= previous < row;
-        previous = row;
-      }
-      if (!ascending)
-        sort_distinct({indices + starts[matching], indices + starts[matching + 1]}, marks);
+      if (pairs_are_rows)
+        std::ranges::copy(held, rows.begin());
+      else
+        for (size_t i = 0; i < held.size(); i++) rows[i] = draw_row(table, held[i], random);
+      if (!ascending(rows)) sort_distinct(rows, marks);
     }
     std::fill(ones + starts[begin], ones + starts[end], 1);
   });

@@ -25,9 +25,9 @@ GK_INLINE void count_lanes(std::span<const Line> lines, int64_t* totals) {
   }
 }
 
-// Transposes the 64 × 64 bits that each word position of `tile` holds.
+// Transposes the 64 × 64 bits that each word position of 64 lines holds.
 template <class Bits>
-GK_INLINE void transpose(Line (&tile)[64]) {
+GK_INLINE void transpose(Line* tile) {
   u64 mask = 0xffffffff;
   for (int half = 32; half; half /= 2, mask ^= mask << half) {
     for (int row = 0; row < 64; row = (row + half + 1) & ~half) {
@@ -37,6 +37,23 @@ GK_INLINE void transpose(Line (&tile)[64]) {
       (lower ^ swapped).store(tile[row + half]);
     }
   }
+}
+
+// The spare line keeps the same lane of successive tiles out of one cache set.
+struct Tile {
+  Line lines[64 + 1];
+};
+// Enough that a chain's list grows by whole cache lines, and few enough to stay in the cache.
+constexpr size_t kTilesAtOnce = 32;
+
+// Appends `first` plus the place of each set bit. Anything up to `end` may be overwritten.
+GK_INLINE int32_t* list_bits(u64 bits, int32_t first, int32_t* next, const int32_t* end) {
+  int32_t* after = next + std::popcount(bits);
+  // Writing too much is quicker than mispredicting where to stop.
+  for (; bits && end - next >= 16; next += 16)
+    for (int i = 0; i < 16; i++, bits &= bits - 1) next[i] = first + std::countr_zero(bits);
+  for (; bits; bits &= bits - 1) *next++ = first + std::countr_zero(bits);
+  return after;
 }
 
 Line first_lanes(size_t count) {
@@ -90,16 +107,24 @@ Blocks::Lists Blocks::lists(Control& control) const {
   parallel_for(control, workers, blocks(), [&](size_t block, int) {
     with_width(width_, [&]<class Bits>() {
       const size_t lanes = lanes_in(block);
+      Buffer<Tile> tiles(std::min<size_t>(kTilesAtOnce, pairs_ / 64 + 1));
       int32_t* next[kLanes];
       for (size_t lane = 0; lane < lanes; lane++)
         next[lane] = lists.pairs.data() + lists.starts[block * kLanes + lane];
-      for (size_t first = 0; first < pairs_; first += 64) {
-        Line tile[64] = {};
-        std::copy_n(matched(block) + first, std::min<size_t>(64, pairs_ - first), tile);
-        transpose<Bits>(tile);
-        for (size_t lane = 0; lane < lanes; lane++)
-          for (u64 held = tile[lane % 64].words[lane / 64]; held; held &= held - 1)
-            *next[lane]++ = int32_t(first) + std::countr_zero(held);
+      for (size_t first = 0; first < pairs_; first += 64 * tiles.size()) {
+        size_t filled = 0;
+        for (size_t at = first; at < pairs_ && filled < tiles.size(); at += 64, filled++) {
+          Line* tile = tiles[filled].lines;
+          Line* rest = std::copy_n(matched(block) + at, std::min<size_t>(64, pairs_ - at), tile);
+          std::fill(rest, tile + 64, Line{});
+          transpose<Bits>(tile);
+        }
+        for (size_t lane = 0; lane < lanes; lane++) {
+          int32_t* end = lists.pairs.data() + lists.starts[block * kLanes + lane + 1];
+          for (size_t i = 0; i < filled; i++)
+            next[lane] = list_bits(tiles[i].lines[lane % 64].words[lane / 64],
+                                   int32_t(first + 64 * i), next[lane], end);
+        }
       }
     });
   });
