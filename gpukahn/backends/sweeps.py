@@ -23,13 +23,14 @@ class VectorChains:
 
     def __init__(self, pairs: Pairs, activities: np.ndarray, count: int, job: Job) -> None:
         width = WIDTHS.index(vector_width())
-        self._job = job
+        self._job, self._activities = job, activities
         self._native = _sweeps.Chains(
             pairs.ends, pairs.vertex_bound, activities, count, width, job.threads
         )
 
     def set_activities(self, activities: np.ndarray) -> None:
         self._native.set_activities(activities)
+        self._activities = activities
 
     def run(self, sweeps: int) -> bool:
         return self._native.advance(sweeps, self._job.fresh_key(), self._job.seconds_left())
@@ -39,6 +40,10 @@ class VectorChains:
 
     def pair_counts(self) -> np.ndarray:
         return self._native.counts(False)
+
+    def evidence(self) -> tuple[np.ndarray, np.ndarray | float]:
+        # A light pair is unblocked far more often than it is matched, so this has less variance.
+        return self._native.unblocked_counts(), self._activities / (1 + self._activities)
 
     def remember(self) -> None:
         self._native.remember()

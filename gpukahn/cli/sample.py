@@ -50,7 +50,7 @@ def sample(
         raise InputError("--json and -o - would both write to standard output; give -o a file")
     if output:
         writing.check_output(output)
-    stored = inputs.load(file, reading, loops, activities=activities)
+    stored = inputs.load(file, reading, loops, loops_are="never matched", activities=activities)
     even = 1.0 if activity is None else activity
     given = even if activities is None else stored.numbers("--activities")
 
@@ -98,7 +98,7 @@ def _convergence_notices() -> Iterator[list[str]]:
     doubts: list[str] = []
 
     def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
-        terminal.notice(f"warning: {message}".replace("sweeps=", "--sweeps "))
+        terminal.notice(f"warning: {terminal.in_flags(str(message))}")
         if category is ConvergenceWarning:
             doubts.append(str(message))
 

@@ -38,6 +38,12 @@ class Ensemble(Protocol):
     def pair_counts(self) -> np.ndarray:
         """The number of chains that hold each pair."""
 
+    def evidence(self) -> tuple[np.ndarray, np.ndarray | float]:
+        """For each pair, the chains that show some event, and the pair's marginal given it.
+
+        The pair is never matched without the event.
+        """
+
     def remember(self) -> None: ...
 
     def kept_counts(self) -> np.ndarray:
@@ -75,6 +81,9 @@ class WormChains:
 
     def pair_counts(self) -> np.ndarray:
         return self._chains.pair_counts()
+
+    def evidence(self) -> tuple[np.ndarray, np.ndarray | float]:
+        return self.pair_counts(), 1.0
 
     def remember(self) -> None:
         self._remembered = self._entries()

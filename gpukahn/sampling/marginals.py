@@ -8,6 +8,7 @@ import numpy as np
 from gpukahn.backends.frontier import ExactLaw
 from gpukahn.graph.adapters import as_multigraph
 from gpukahn.job import Job
+from gpukahn.sampling.ensembles import Ensemble
 from gpukahn.sampling.estimate import (
     ROUNDING,
     Estimate,
@@ -20,6 +21,27 @@ from gpukahn.sampling.methods import Settings, choose, no_others
 
 # With fewer samples, a standard error is itself too uncertain.
 _FEWEST_SAMPLES = 512
+
+
+class Tally:
+    """The pairs' marginals, from readings of chains at the same activities."""
+
+    def __init__(self) -> None:
+        self.samples = 0
+        self._counts = np.zeros((), np.int64)
+
+    def add(self, chains: Ensemble, count: int) -> None:
+        counts, self._scale = chains.evidence()
+        self._counts = self._counts + counts
+        self.samples += count
+
+    def marginals(self) -> np.ndarray:
+        return self._scale * self._counts / self.samples
+
+    def standard_errors(self) -> np.ndarray:
+        """Agresti and Coull's, which do not vanish for an event that was never or always seen."""
+        share = (self._counts + 2) / (self.samples + 4)
+        return self._scale * np.sqrt(share * (1 - share) / self.samples)
 
 
 def edge_marginals(
@@ -61,29 +83,20 @@ def edge_marginals(
     refuse_endless(foreseen * run.sweeps * run.kind.steps, tolerance, job)
     run.warn_if_unmixed()
 
-    counts, samples, wanted = np.zeros(len(law.weights), np.int64), 0, _FEWEST_SAMPLES
-    mixed = run.fault is None
+    tally, wanted = Tally(), _FEWEST_SAMPLES
     with job.stage("marginals") as advance:
-        while samples < wanted and not (samples and job.expired()):
-            count = min(wanted - samples, 4 * max(samples, _FEWEST_SAMPLES))
-            count = run.kind.rounded(count)
+        while (done := tally.samples) < wanted and not (done and job.expired()):
+            count = run.kind.rounded(min(wanted - done, 4 * max(done, _FEWEST_SAMPLES)))
             chains, finished = run.start(law.weights, count)
             if not finished:
                 break
-            counts += chains.pair_counts()
-            samples += count
-            excess = law.spread(_standard_errors(counts, samples)).max() / tolerance
-            wanted = max(_FEWEST_SAMPLES, math.ceil(samples * excess**2 * 1.01) * (excess > 1))
-            advance(samples)
-    if not samples:
+            tally.add(chains, count)
+            excess = law.spread(tally.standard_errors()).max() / tolerance
+            wanted = math.ceil(1.01 * tally.samples * excess**2) if excess > 1 else _FEWEST_SAMPLES
+            advance(tally.samples)
+    if not tally.samples:
         # All that is known is that a marginal lies between 0 and λ / (1 + λ).
         middle = law.spread(law.weights / (1 + law.weights) / 2)
         return concluded(middle, middle.copy(), tolerance)
-    errors = _standard_errors(counts, samples)
-    return concluded(law.spread(counts / samples), law.spread(errors), tolerance, mixed)
-
-
-def _standard_errors(counts: np.ndarray, samples: int) -> np.ndarray:
-    """Agresti and Coull's, which do not vanish for a pair that was never or always seen."""
-    share = (counts + 2) / (samples + 4)
-    return np.sqrt(share * (1 - share) / samples)
+    value, stderr = law.spread(tally.marginals()), law.spread(tally.standard_errors())
+    return concluded(value, stderr, tolerance, run.fault is None)

@@ -128,7 +128,8 @@ def choose(
     runs = []
     for kind in kinds:
         runs.append(_tested_run(kind, activities, samples, settings))
-        if not runs[-1].fault or settings.job.expired():
+        # A length that the user has set is meant for the first kind.
+        if not runs[-1].fault or settings.sweeps or settings.job.expired():
             break
     run = runs[0] if runs[-1].fault else runs[-1]
     if run.fault and not exact_first and (diagram := allowed_diagram(pairs, settings)):
@@ -165,7 +166,9 @@ def _exact(diagram: Diagram, activities: np.ndarray) -> ExactLaw:
 def _tested_run(kind: ChainKind, activities: np.ndarray, samples: float, settings: Settings) -> Run:
     chains = group_size(kind, samples)
     affordable = _PATIENCE / (4 * chains * kind.steps)
-    longest = settings.sweeps or min(max(affordable, _LAG_ALWAYS_TRIED), _LONGEST_LAG)
+    longest = min(max(affordable, _LAG_ALWAYS_TRIED), _LONGEST_LAG)
+    if settings.sweeps:
+        longest = settings.sweeps / 2
     lag, fault = diagnose(kind, activities, chains, longest, settings.job)
     sweeps = _LAGS_PER_RUN * lag
     if fault:

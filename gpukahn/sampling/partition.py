@@ -101,7 +101,9 @@ def _repeat_annealing(
     """All passes as one, or None if the time limit ends the first."""
     fewest = max(_FEWEST_CHAINS, 2 * run.kind.grain)
     most = max(fewest, 4 * group_size(run.kind, 0))
-    total = _anneal(law, run, fewest, _FIRST_READINGS, job, lambda done: None)
+    # At low activities, enough of the first samples must be non-empty to show the variance.
+    readings = max(_FIRST_READINGS, math.ceil(100 / fewest / law.weights.sum()))
+    total = _anneal(law, run, fewest, readings, job, lambda done: None)
     while total and total.variance > tolerance**2:
         wanted = total.samples * (1.1 * total.variance / tolerance**2 - 1)
         if job.seconds_left() < math.inf:

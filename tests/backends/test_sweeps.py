@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 from gpukahn.backends import _sweeps, sweeps
 from gpukahn.backends.pairs import Pairs
@@ -93,6 +93,9 @@ def test_the_read_outs_agree(width, count):
     assert np.array_equal(chains.sizes(), after.sum(axis=1))
     assert np.array_equal(chains.pair_counts(), after.sum(axis=0))
     assert np.array_equal(chains.kept_counts(), (before * after).sum(axis=0))
+    touches = (edges[:, None, :, None] == edges[None, :, None, :]).any(axis=(2, 3))
+    others = after @ sparse.csr_array(touches) - after
+    assert np.array_equal(chains.evidence()[0], (others == 0).sum(axis=0))
 
 
 @pytest.mark.parametrize(

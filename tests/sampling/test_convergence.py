@@ -19,12 +19,14 @@ def little_patience(monkeypatch):
     monkeypatch.setattr(methods, "_LAG_ALWAYS_TRIED", 32)
 
 
+@pytest.mark.own_backend
 def test_a_trapped_chain_warns_at_the_line_of_the_call():
     with pytest.warns(ConvergenceWarning, match="vector chains have not converged") as caught:
         sample_matchings(cases.HEXAGON, 1e6, method="vector")
     assert caught[0].filename == __file__
 
 
+@pytest.mark.own_backend
 def test_one_small_trap_in_a_large_graph_is_noticed():
     lattice = cases.grid(60) + 6
     edges = np.concatenate([cases.HEXAGON, lattice, [(0, 6)]])
@@ -33,6 +35,7 @@ def test_one_small_trap_in_a_large_graph_is_noticed():
         sample_matchings(edges, activities, method="vector")
 
 
+@pytest.mark.own_backend
 def test_a_length_that_is_too_short_is_used_but_warned_of():
     with pytest.warns(ConvergenceWarning, match="sweeps=8"):
         drawn = sample_matchings(cases.grid(16), 20, samples=500, sweeps=1, method="vector")
@@ -41,6 +44,7 @@ def test_a_length_that_is_too_short_is_used_but_warned_of():
 
 
 @pytest.mark.parametrize("estimator", [edge_marginals, log_partition_function])
+@pytest.mark.own_backend
 def test_estimates_from_trapped_chains_are_marked(estimator):
     with pytest.warns(ConvergenceWarning, match="not converged"):
         assert not estimator(cases.HEXAGON, 1e6, method="vector", tolerance=0.1).converged
@@ -52,6 +56,7 @@ def test_the_exact_method_takes_over_from_chains_that_fail(monkeypatch):
     assert cases.p_value(drawn, cases.HEXAGON, 90) > 1e-4
 
 
+@pytest.mark.own_backend
 def test_easy_laws_never_warn():
     for seed in range(100):
         activities = 10 ** np.random.default_rng(seed).uniform(-4, 0.3, len(cases.KITE))

@@ -56,7 +56,7 @@ def test_matchings_are_counted(graph, count):
     assert abs(estimate.value - math.log(count)) <= 4 * estimate.stderr
 
 
-@pytest.mark.parametrize("method", ["auto", "vector", "worm", "exact"])
+@pytest.mark.parametrize("method", ["auto", cases.VECTOR, "worm", "exact"])
 @pytest.mark.parametrize("scale", [1e-9, 1e-2, 1, 300])
 def test_both_estimates_hold_from_tiny_to_large_activities(method, scale):
     counts = np.array([2, 1, 1, 1, 0, 1, 3, 1, 1, 1, 1])
@@ -102,6 +102,7 @@ def test_a_graph_without_edges():
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.own_backend
 def test_a_time_limit_leaves_an_honest_error_bar(estimator):
     exact = estimator(cases.grid(10), method="exact").value
     with pytest.warns(ConvergenceWarning):

@@ -4,7 +4,7 @@ import pytest
 
 from bench import families
 from gpukahn import InputError, Multigraph
-from gpukahn.sampling import fitting
+from gpukahn.sampling import max_entropy
 from gpukahn.sampling.convergence import ConvergenceWarning
 from gpukahn.sampling.fitting import fit_activities
 from gpukahn.sampling.marginals import edge_marginals
@@ -12,7 +12,7 @@ from tests import oracles
 from tests.sampling import cases
 
 pytestmark = pytest.mark.filterwarnings("error")
-METHODS = ["auto", "vector", "worm"]
+METHODS = ["auto", cases.VECTOR, "worm"]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -30,7 +30,7 @@ def test_the_marginals_of_a_known_law_are_reached(method):
     assert np.array_equal(activities == 0, targets == 0)
 
 
-@pytest.mark.parametrize("method", ["auto", "vector"])
+@pytest.mark.parametrize("method", ["auto", cases.VECTOR])
 def test_thick_odd_blocks_are_fitted_within_two_percent(method):
     rng = np.random.default_rng(0)
     blocks = [(u + first, v + first) for first in (0, 5) for u, v in nx.complete_graph(5).edges]
@@ -60,9 +60,10 @@ def test_no_marginals_need_no_activities():
     assert fit_activities(cases.TRIANGLE, 0).tolist() == [0, 0, 0]
 
 
+@pytest.mark.own_backend
 def test_a_fit_that_gives_up_says_so(monkeypatch):
-    monkeypatch.setattr(fitting, "_PATIENCE", 1)
-    monkeypatch.setattr(fitting, "_SAMPLES_ALWAYS_TRIED", 50_000)
+    monkeypatch.setattr(max_entropy, "_PATIENCE", 1)
+    monkeypatch.setattr(max_entropy, "_SAMPLES_ALWAYS_TRIED", 50_000)
     with pytest.warns(ConvergenceWarning, match="times the tolerance"):
         activities = fit_activities(cases.TRIANGLE, 0.3, tolerance=1e-6, method="vector")
     assert cases.true_marginals(cases.TRIANGLE, activities) == pytest.approx(0.3, abs=0.01)

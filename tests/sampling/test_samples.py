@@ -15,7 +15,7 @@ from gpukahn.sampling.samples import sample_batches, sample_matchings
 from tests.sampling import cases
 
 pytestmark = pytest.mark.filterwarnings("error")
-METHODS = ["vector", "worm", "exact"]
+METHODS = [cases.VECTOR, "worm", "exact"]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -72,6 +72,7 @@ def test_samples_are_independent(method):
         assert stats.chi2_contingency(table).pvalue > 1e-4
 
 
+@pytest.mark.own_backend
 def test_the_mean_size_on_a_large_grid():
     drawn = sample_matchings(cases.grid(32), 1.7, samples=10_000, method="vector")
     assert drawn.nnz / 10_000 == pytest.approx(363.0, abs=0.3)
@@ -147,6 +148,7 @@ def test_batches_together_follow_the_law(size):
     assert cases.p_value(sparse.vstack(batches), cases.KITE, cases.KITE_ACTIVITIES) > 1e-4
 
 
+@pytest.mark.own_backend
 def test_batches_keep_memory_flat():
     def peak(samples):
         tracemalloc.start()

@@ -98,6 +98,14 @@ NB_MODULE(_sweeps, module) {
              });
              return to_numpy(std::move(counts));
            })
+      .def("unblocked_counts",
+           [](Chains& self) {
+             Buffer<int64_t> counts;
+             self.run([&](Control& control) {
+               counts = self.now->unblocked_counts(*self.plan, control);
+             });
+             return to_numpy(std::move(counts));
+           })
       .def("sizes",
            [](Chains& self) {
              Buffer<int64_t> sizes;

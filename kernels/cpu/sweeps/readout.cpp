@@ -76,25 +76,39 @@ Buffer<int64_t> Blocks::sizes(Control& control) const {
   return sizes;
 }
 
-Buffer<int64_t> Blocks::shared_counts(const Blocks& other, Control& control) const {
+template <class Holds>
+Buffer<int64_t> Blocks::count_chains(Control& control, Holds&& holds) const {
   Buffer<int64_t> counts(pairs_, 0);
   const Line full = first_lanes(kLanes), last = first_lanes(lanes_in(blocks() - 1));
   int workers = workers_for(control, double(blocks() * pairs_));
   parallel_ranges(control, workers, pairs_, 256, [&](size_t begin, size_t end, int) {
     with_width(width_, [&]<class Bits>() {
       for (size_t block = 0; block < blocks(); block++) {
-        const Line *mine = matched(block), *theirs = other.matched(block);
         const Line& used = block + 1 < blocks() ? full : last;
         for (size_t pair = begin; pair < end; pair++) {
           int count = 0;
           for (int i = 0; i < kWords; i++)
-            count += std::popcount(mine[pair].words[i] & theirs[pair].words[i] & used.words[i]);
+            count += std::popcount(holds(block, pair, i) & used.words[i]);
           counts[pair] += count;
         }
       }
     });
   });
   return counts;
+}
+
+Buffer<int64_t> Blocks::shared_counts(const Blocks& other, Control& control) const {
+  return count_chains(control, [&](size_t block, size_t pair, int i) {
+    return matched(block)[pair].words[i] & other.matched(block)[pair].words[i];
+  });
+}
+
+Buffer<int64_t> Blocks::unblocked_counts(const SweepPlan& plan, Control& control) const {
+  return count_chains(control, [&](size_t block, size_t pair, int i) {
+    const Line &at_u = covered(block)[plan.pairs[pair].u],
+               &at_v = covered(block)[plan.pairs[pair].v];
+    return matched(block)[pair].words[i] | ~(at_u.words[i] | at_v.words[i]);
+  });
 }
 
 Blocks::Lists Blocks::lists(Control& control) const {

@@ -51,6 +51,8 @@ class Blocks {
   Buffer<int64_t> sizes(Control& control) const;
   // For each pair, the number of chains that hold it both here and in `other`.
   Buffer<int64_t> shared_counts(const Blocks& other, Control& control) const;
+  // For each pair, the number of chains in which no other pair touches it.
+  Buffer<int64_t> unblocked_counts(const SweepPlan& plan, Control& control) const;
   // Chain c holds pairs[starts[c] : starts[c + 1]], in increasing order.
   struct Lists {
     Buffer<int64_t> starts;
@@ -59,6 +61,10 @@ class Blocks {
   Lists lists(Control& control) const;
 
  private:
+  // For each pair, counts the bits of holds(block, pair, word) over all blocks and words.
+  template <class Holds>
+  Buffer<int64_t> count_chains(Control& control, Holds&& holds) const;
+
   size_t blocks() const { return (chains_ + kLanes - 1) / kLanes; }
   size_t lanes_in(size_t block) const { return std::min<size_t>(kLanes, chains_ - block * kLanes); }
   size_t lines_per_block() const { return pairs_ + vertices_; }
