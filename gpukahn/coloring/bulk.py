@@ -4,7 +4,7 @@ import contextlib
 import operator
 import os
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +66,8 @@ def color_many(
     # A bad option is the call's fault, not each graph's. Only the workers need a GPU or a solver.
     job = Job(**{name: options[name] for name in _JOB_OPTIONS if name in options})
     edge_color([], **{name: options[name] for name in _PLAIN_OPTIONS if name in options})
+    if isinstance(graphs, Mapping):
+        raise InputError("color_many would take this dict's keys for graphs; pass its .values()")
     if _is_one_graph(graphs) or not isinstance(graphs, Iterable):
         raise InputError(
             f"color_many takes many graphs, not one {type(graphs).__name__}; pass a list of "

@@ -158,6 +158,7 @@ def test_no_graphs_give_no_results(where):
         ([], {"errors": "ignore"}, "errors='ignore'"),
         ([], {"executor": 4}, "executor=4"),
         ([], {"executor": ThreadPoolExecutor}, "cannot run tasks"),
+        ({"first": TRIANGLE}, {}, "values"),
         ("graphs.g6", {}, "read_graphs"),
         (nx.path_graph(3), {}, "not one Graph"),
         (np.array(TRIANGLE), {}, "not one ndarray"),
