@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpukahn.backends.completion import PartialColoring
 from gpukahn.backends.pairs import collapse
 from gpukahn.job import Job
 from gpukahn.polytope.odd_sets import edges_inside, violated_odd_sets
@@ -21,13 +22,12 @@ def odd_set_bound(vertices: np.ndarray, edges_inside: int) -> Bound:
     return Bound(-(-edges_inside // (len(vertices) // 2)), np.sort(vertices))
 
 
-def degree_bound(degrees: np.ndarray, num_edges: int) -> Bound:
+def degree_bound(partial: PartialColoring, num_edges: int) -> Bound:
     """What the degrees alone show: the largest, or that the whole graph is a dense odd set."""
-    hub = degrees.argmax(0, keepdims=True)
-    largest, size = int(degrees[hub[0]]), int(np.count_nonzero(degrees))
-    if size % 2 and num_edges > largest * (size // 2):
-        return odd_set_bound(np.flatnonzero(degrees), num_edges)
-    return Bound(largest, hub)
+    size = partial.used_vertices
+    if size % 2 and num_edges > partial.max_degree * (size // 2):
+        return odd_set_bound(np.flatnonzero(partial.degrees()), num_edges)
+    return Bound(partial.max_degree, np.array([partial.hub]))
 
 
 def final_bound(ends: np.ndarray, vertex_bound: int, bound: Bound, job: Job) -> Bound:

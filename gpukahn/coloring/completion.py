@@ -45,9 +45,7 @@ def complete(
         return Completed(colors, 0, 0, np.empty(0, np.int32), stages)
 
     partial = PartialColoring(ends, colors, vertex_bound, job.threads)
-    degrees = partial.degrees()
-    max_degree = int(degrees.max())
-    bound = degree_bound(degrees, len(ends))
+    bound = degree_bound(partial, len(ends))
     if known is not None and known.value >= bound.value:
         bound = known
     palette, left = bound.value, len(ends)
@@ -64,12 +62,12 @@ def complete(
         left, blank = partial.first_fit(palette, blank), False
     if left and polish and (blank or not job.expired()):
         partial.open(palette, blank)
-        recoloring = Recoloring(partial, ends, vertex_bound, max_degree, bound, job)
+        recoloring = Recoloring(partial, ends, vertex_bound, bound, job)
         left, stages["recolored"] = recoloring.run()
         bound, palette = recoloring.bound, recoloring.palette
     num_colors = palette
     while left:
-        palette += max_degree
+        palette += partial.max_degree
         left = partial.first_fit(palette, False)
     if palette > bound.value:
         num_colors = drop_empty_classes(colors)

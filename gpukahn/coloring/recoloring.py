@@ -11,6 +11,8 @@ from gpukahn.job import Job
 
 # A sweep of fewer steps than this does not repay its threads.
 _LEAST_SWEEP = 40_000
+# Nor does one that colors less than this share of its edges for each group.
+_LEAST_YIELD = 0.08
 # An edge is stuck once it has had this many Kempe paths. Where a coloring is near, one in two or
 # three succeeds. Short paths get more tries: as many steps as there are edges for every few.
 _ATTEMPTS = 24
@@ -27,7 +29,6 @@ class Recoloring:
     partial: PartialColoring
     ends: np.ndarray
     vertex_bound: int
-    max_degree: int
     bound: Bound
     job: Job
     palette: int = field(init=False)
@@ -66,7 +67,7 @@ class Recoloring:
             before = partial.uncolored
             steps = partial.sweep(groups, job.fresh_key(), job.seconds_left())
             report()
-            if steps < _LEAST_SWEEP or 2 * groups * (before - partial.uncolored) < 0.6 * before:
+            if steps < _LEAST_SWEEP or before - partial.uncolored < _LEAST_YIELD * groups * before:
                 groups //= 2
         return None
 
@@ -83,7 +84,7 @@ class Recoloring:
                 return
         if self.partial.backtrack(_BACKTRACKING_STEPS) is None:
             steps = min(_SMALL_GRAPH_STEPS, 16 * len(self.ends) ** 2)
-            if self.palette > self.max_degree:
+            if self.palette > self.partial.max_degree:
                 # By the Goldberg-Seymour theorem, this palette is enough.
                 self._finish(_PERSISTENCE * _ATTEMPTS, _PERSISTENCE * steps)
             else:

@@ -24,7 +24,7 @@ class PartialColoring {
     });
   }
 
-  nb::object degrees() const { return to_numpy(edges_->degree); }
+  const Edges& edges() const { return *edges_; }
 
   size_t first_fit(int32_t palette, bool blank) {
     require(palette > 0 && !recoloring_, "first fit needs colors, and no recoloring under way");
@@ -102,7 +102,10 @@ NB_MODULE(_completion, module) {
   nb::class_<Self>(module, "PartialColoring")
       .def(nb::init<Ends, Vector<int32_t>, int32_t, int>(), nb::arg("ends"),
            nb::arg("colors").noconvert(), nb::arg("vertices"), nb::arg("threads"))
-      .def("degrees", &Self::degrees)
+      .def_prop_ro("max_degree", [](Self& self) { return self.edges().max_degree; })
+      .def_prop_ro("hub", [](Self& self) { return self.edges().hub; })
+      .def_prop_ro("used_vertices", [](Self& self) { return self.edges().used_vertices; })
+      .def("degrees", [](Self& self) { return to_numpy(self.edges().degree); })
       .def("first_fit", &Self::first_fit)
       .def("open", &Self::open)
       .def("widen", &Self::widen)

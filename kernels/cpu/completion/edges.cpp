@@ -22,7 +22,10 @@ Edges::Edges(std::span<const i32> ends, std::span<i32> colors, u32 vertices, Con
   degree = std::move(counts[0]);
   for (int worker = 1; worker < workers; worker++)
     for (u32 v = 0; v < vertices; v++) degree[v] += counts[worker][v];
-  for (u32 count : degree) max_degree = std::max(max_degree, count);
+  for (u32 v = 0; v < vertices; v++) {
+    used_vertices += degree[v] > 0;
+    if (degree[v] > max_degree) hub = v, max_degree = degree[v];
+  }
 }
 
 }  // namespace gk

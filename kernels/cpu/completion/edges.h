@@ -7,10 +7,7 @@
 
 #include "common/portable.h"
 #include "cpu/support/control.h"
-
-#if defined(_MSC_VER) && defined(_M_X64)
-#include <xmmintrin.h>
-#endif
+#include "cpu/support/prefetch.h"
 
 namespace gk {
 
@@ -29,19 +26,13 @@ struct Edges {
 
   std::span<const i32> ends;
   std::span<i32> colors;
-  u32 vertices, max_degree = 0;
+  u32 vertices;
   std::vector<u32> degree;
+  // The first vertex of the largest degree, that degree, and how many vertices have an edge.
+  u32 hub = 0, max_degree = 0, used_vertices = 0;
 };
 
 // How many edges a loop may take between two looks at Ctrl-C.
 constexpr size_t kEdgesPerPoll = 1 << 16;
-
-GK_INLINE void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address);
-#elif defined(_M_X64)
-  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
-#endif
-}
 
 }  // namespace gk

@@ -15,7 +15,7 @@ namespace {
 
 // The most that a dense table may take for each edge. A sparse one takes about 24 bytes.
 constexpr size_t kDenseBytesPerEdge = 32;
-constexpr size_t kProbedEdges = 4;
+constexpr size_t kProbedEdges = 4, kLongPath = 256;
 constexpr Patience kBriefly{12, 0};
 
 template <class T>
@@ -204,7 +204,9 @@ class RecoloringIn final : public Recoloring {
   Remains try_briefly(Painter<Table>& painter, std::span<const Edge> edges) const {
     auto [cycled, left] = Lanes<Table>(painter).run(edges);
     // Rare odd cycles are chance, and the other paths will have broken them by the next sweep.
-    bool by_chance = 4 * cycled.size() < edges.size() - left.size();
+    // Long ones are left to it too, since a walk waits for memory at every step.
+    size_t tried = edges.size() - left.size();
+    bool by_chance = (painter.steps > kLongPath * tried ? 2 : 4) * cycled.size() < tried;
     Walk<Table> walk(painter, tight_);
     for (Edge edge : cycled)
       if (by_chance || painter.expired() || walk.color(edge, kBriefly) != Outcome::kColored)

@@ -13,6 +13,9 @@ struct TightSet {
   std::vector<u32> vertices;  // in order
   // The colors that did not fill the set when they were last looked at.
   std::vector<u32> roomy;
+  // Paths from outside move room to other colors, most of all in the sweep that finds the set. So
+  // a later painter may look at its colors once more.
+  bool second_look_due = true, inherited = false;
 };
 
 // Puts together what painters of different colors know of the same sets.
@@ -20,10 +23,12 @@ inline void pool(std::vector<TightSet>& sets) {
   std::ranges::stable_sort(sets, {}, &TightSet::vertices);
   std::vector<TightSet> pooled;
   for (TightSet& set : sets)
-    if (pooled.empty() || pooled.back().vertices != set.vertices)
+    if (pooled.empty() || pooled.back().vertices != set.vertices) {
       pooled.push_back(std::move(set));
-    else
+    } else {
       pooled.back().roomy.insert(pooled.back().roomy.end(), set.roomy.begin(), set.roomy.end());
+      pooled.back().second_look_due |= set.second_look_due;
+    }
   sets = std::move(pooled);
 }
 
@@ -34,6 +39,7 @@ class TightSets {
     for (TightSet set : known) {
       std::erase_if(set.roomy,
                     [&](u32 c) { return !std::ranges::binary_search(painter.colors, c); });
+      set.inherited = true;
       keep(std::move(set));
     }
   }
@@ -79,7 +85,10 @@ class TightSets {
       painter_.steps += set.vertices.size() / 2;
     }
     mark(set, 0);
-    return found;
+    if (found != kNoColor || !set.inherited || !std::exchange(set.second_look_due, false))
+      return found;
+    find_roomy(set);
+    return any_roomy(set);
   }
 
   // Looks at every color again. Returns how many more edges the set could take.
