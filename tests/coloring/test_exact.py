@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bench import families
-from gpukahn import InputError
+from gpukahn import InputError, edge_color, read_graphs
 from gpukahn.coloring import exact
 from gpukahn.coloring.exact import close_gap, require_solver, solve_lists
 from gpukahn.job import Job
@@ -146,3 +146,15 @@ def test_a_missing_solver_is_named_with_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
     with pytest.raises(InputError, match=r"pip install 'gpukahn\[exact\]'"):
         require_solver()
+
+
+@pytest.mark.parametrize(
+    ("name", "graphs", "optimum"), [("12snarksForTest.s6", 12, 4), ("non_snarks.g6", 2, 3)]
+)
+def test_public_cubic_graphs(public_data, name, graphs, optimum):
+    cubic = list(read_graphs(public_data / "cubic" / name))
+    assert len(cubic) == graphs
+    for graph in cubic:
+        plain, proved = edge_color(graph), edge_color(graph, exact=True)
+        assert plain.num_colors == oracles.count_colors(graph.ends, proved.colors) == optimum
+        assert (plain.optimal, proved.optimal) == (optimum == 3, True)

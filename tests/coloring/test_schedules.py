@@ -1,4 +1,6 @@
 import math
+import runpy
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -87,3 +89,9 @@ def test_loops_and_empty_graphs():
     assert (plan.repeats @ plan.matchings).tolist() == [0, 7]
     plan = schedule([])
     assert (plan.matchings.shape, plan.length, plan.optimal) == ((0, 0), 0, True)
+
+
+def test_the_switch_example_finishes_with_its_busiest_port(capsys):
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "switch.py"))
+    busiest = max(example["packets"].sum(axis).max() for axis in (0, 1))
+    assert f"in {busiest:,} time slots" in capsys.readouterr().out
