@@ -20,6 +20,7 @@ import numpy as np
 import gpukahn as gk
 from bench import families
 from bench.list_families import holes_as_edges, latin_square, random_lists, read_latin_square
+from gpukahn.coloring.result import Stats
 
 GRAPHS = {
     "thick": lambda: families.regular(200, 8, thickness=32),
@@ -33,7 +34,7 @@ def graphs(asked: argparse.Namespace) -> Iterator[tuple[str, np.ndarray, int]]:
     return ((name, *GRAPHS[name]()) for name in asked.graph or GRAPHS)
 
 
-def attempt(edges: np.ndarray, lists: np.ndarray, **options: Any) -> tuple[bool, gk.Stats]:
+def attempt(edges: np.ndarray, lists: np.ndarray, **options: Any) -> tuple[bool, Stats]:
     try:
         return True, gk.list_edge_color(edges, lists, **options).stats
     except gk.NoColoringFound as error:

@@ -23,6 +23,10 @@ def concatenated_ranges(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])
 
 
+def _set_bits(words: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.unpackbits(words.astype("<u8").view(np.uint8), bitorder="little"))
+
+
 @dataclass(frozen=True)
 class Lists:
     """Sets of colors below `palette`.
@@ -134,9 +138,18 @@ class ListProblem:
     def colors_in(self, edges: np.ndarray) -> np.ndarray:
         """The union of these edges' lists, ascending."""
         lists = self.lists.take(np.unique(self.list_of[edges]))
-        union = np.zeros(lists.palette // 64 + 1, "<u8")
+        union = np.zeros(lists.palette // 64 + 1, np.uint64)
         np.bitwise_or.at(union, lists.blocks, lists.bits)
-        return np.flatnonzero(np.unpackbits(union.view(np.uint8), bitorder="little"))
+        return _set_bits(union)
+
+    def common_colors(self) -> np.ndarray:
+        """The colors that every edge may take, ascending."""
+        used = np.unique(self.list_of)
+        lists = self.lists.take(used)
+        in_all = np.bincount(lists.blocks) == len(used)
+        common = np.where(in_all, ~np.uint64(0), np.uint64(0))
+        np.bitwise_and.at(common, lists.blocks, lists.bits)
+        return _set_bits(common)
 
     def allows(self, colors: np.ndarray) -> np.ndarray:
         return self.lists.holds(self.list_of, colors)

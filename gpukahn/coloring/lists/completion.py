@@ -12,6 +12,7 @@ from gpukahn.job import Job
 # The filter gives each edge a list of its own, so lists that are shared could outgrow memory.
 _MOST_FILTERED = 100_000_000
 _LONGEST_WALK = 40
+_BRIEF_STEPS = 200_000
 
 
 class ListCompletion:
@@ -28,14 +29,31 @@ class ListCompletion:
 
     def polish(self) -> None:
         """Recolor until no gap is left or the effort is spent. May raise Infeasible."""
-        for stage in self.walk, self._use_equal_lists, self._use_galvin, self.search:
-            if self.gaps:
-                stage()
+        if self.gaps:
+            self.walk()
+        if not self.gaps:
+            return
+        problem = self._problem
+        shared = problem.common_colors()
+        all_equal = problem.sizes.max() == len(shared)
+        if len(shared) >= problem.degrees.max():
+            self._color_plainly(shared, all_equal)
+        if self.gaps and (colors := color_by_galvin(problem, self._job)) is not None:
+            self._offer(colors)
+        if self.gaps and not all_equal:
+            self._search()
 
     def walk(self, effort: int = 1) -> None:
         self._offer(self._walked(self._problem, self.colors, effort))
 
-    def search(self) -> None:
+    def walk_briefly(self) -> None:
+        """Close the easy gaps of a coloring that is known to stay partial."""
+        steps, job = min(100 * self._problem.num_edges, _BRIEF_STEPS), self._job
+        self._offer(
+            self._problem.walk(self.colors, steps, steps, job.fresh_key(), job.seconds_left())
+        )
+
+    def _search(self) -> None:
         """Filter the lists, then search the small components and walk on in the large ones."""
         problem, job = self._problem, self._job
         options = int(problem.sizes.sum())
@@ -62,21 +80,14 @@ class ListCompletion:
             colors, patience, steps, self._job.fresh_key(), self._job.seconds_left()
         )
 
-    def _use_equal_lists(self) -> None:
-        """With one list for all, this is ordinary edge coloring, which has better tools."""
+    def _color_plainly(self, shared: np.ndarray, all_equal: bool) -> None:
+        """Within the colors that all lists share, this is ordinary edge coloring, which has better tools."""
         problem = self._problem
-        shared = problem.colors_in(np.arange(problem.num_edges))
-        if problem.sizes.min() < len(shared):
-            return
         done = complete(problem.ends, problem.vertex_bound, self._job)
         self._offer(np.append(shared, -1).astype(np.int32)[np.minimum(done.colors, len(shared))])
-        if done.lower_bound > len(shared):
+        if all_equal and done.lower_bound > len(shared):
             inside = int(np.isin(problem.ends, done.witness).all(axis=1).sum())
             raise Infeasible(Crowding(done.witness, inside, len(done.witness) // 2 * len(shared)))
-
-    def _use_galvin(self) -> None:
-        if (colors := color_by_galvin(self._problem, self._job)) is not None:
-            self._offer(colors)
 
     def _offer(self, colors: np.ndarray) -> None:
         if np.count_nonzero(colors < 0) <= self.gaps:

@@ -103,7 +103,7 @@ def list_edge_color(
     try:
         if shortage:
             if polish:
-                completion.walk()
+                completion.walk_briefly()
             raise Infeasible(shortage)
         if polish:
             completion.polish()

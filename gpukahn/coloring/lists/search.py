@@ -60,7 +60,8 @@ def _search(part: ListProblem, job: Job) -> np.ndarray:
     options = np.column_stack([edges, part.num_edges + slots_of.reshape(-1, 2)]).astype(np.int32)
     count = len(options)
     steps = max(min(2 * count**2, _ATTEMPT_STEPS), 100 * count)
-    attempts = int(np.clip(_ATTEMPTS * _ATTEMPT_STEPS // steps, 1, _ATTEMPTS))
+    # A large component gets fewer steps in all, since they miss the cache.
+    attempts = int(np.clip(_ATTEMPTS * (_ATTEMPT_STEPS / steps) ** 2, 1, _ATTEMPTS))
 
     def best_of(attempts: int) -> np.ndarray:
         key, seconds = job.fresh_key(), job.seconds_left()

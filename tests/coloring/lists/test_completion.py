@@ -39,6 +39,14 @@ def test_lists_as_short_as_the_chromatic_index(instance, palette):
     assert check_from_lists(edges, lists, gk.list_edge_color(edges, lists).colors) == 0
 
 
+def test_colors_that_all_lists_share_are_enough():
+    edges, size = families.odd_blocks(30, 7, 200)
+    lists = np.ones((len(edges), size + 70), bool)
+    lists[1:, :70] = False
+    assert problem_of(edges[:9], list(map(np.flatnonzero, lists[:9]))).common_colors()[0] == 70
+    assert check_from_lists(edges, lists, gk.list_edge_color(edges, lists).colors) == 0
+
+
 def test_recoloring_at_vertices_of_low_degree_in_a_wide_palette():
     # Many small cliques, each with colors of its own: every vertex keeps a hash table.
     clique = np.array(list(itertools.combinations(range(8), 2)))
