@@ -81,7 +81,7 @@ class ListCompletion:
         )
 
     def _color_plainly(self, shared: np.ndarray, all_equal: bool) -> None:
-        """Within the colors that all lists share, this is ordinary edge coloring, which has better tools."""
+        """Within the colors that all lists share, the tools of ordinary edge coloring apply."""
         problem = self._problem
         done = complete(problem.ends, problem.vertex_bound, self._job)
         self._offer(np.append(shared, -1).astype(np.int32)[np.minimum(done.colors, len(shared))])
