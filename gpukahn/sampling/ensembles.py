@@ -10,15 +10,18 @@ import numpy as np
 
 from gpukahn.backends.chain_graph import ChainGraph
 from gpukahn.backends.pairs import Pairs
-from gpukahn.backends.protocol import Backend, Matchings
+from gpukahn.backends.protocol import Backend, Chains, Matchings
 from gpukahn.backends.sweeps import LANES, VectorChains
 from gpukahn.job import Job
+from gpukahn.sampling.activities import vertex_sums
 
 # Effort is counted in steps, each about one simple operation, and never by the clock.
-_STEPS_PER_PAIR = 0.3
+STEPS_PER_PAIR = 0.3
 #: A sweep of the worm chain takes about one hop for each vertex.
 STEPS_PER_HOP = 30
 _STEPS_BETWEEN_POLLS = 2e8
+# On average: kLargestPull of kernels/common/chain_tables.h.
+_LONGEST_WORM = 4096
 # The most state that chains hold at once, unless a single block needs more.
 _STATE_BYTES = 1 << 26
 
@@ -56,13 +59,16 @@ class WormChains:
     """`count` of a back end's rejection-free chains, which start empty. Fulfills `Ensemble`."""
 
     def __init__(
-        self, backend: Backend, graph: ChainGraph, activities: np.ndarray, count: int, job: Job
+        self,
+        chains: Chains,
+        activities: np.ndarray,
+        count: int,
+        sweeps_between_polls: int,
+        job: Job,
     ) -> None:
-        self._job = job
+        self._chains, self._job = chains, job
         self._num_pairs = len(activities)
-        sweep = count * graph.vertex_bound * STEPS_PER_HOP
-        self._sweeps_between_polls = math.ceil(_STEPS_BETWEEN_POLLS / sweep)
-        self._chains = backend.chains(graph)
+        self._sweeps_between_polls = sweeps_between_polls
         self._chains.set_activities(activities)
         self._chains.reset(count)
 
@@ -127,16 +133,32 @@ def vector_kind(pairs: Pairs, job: Job) -> ChainKind:
     def start(activities: np.ndarray, count: int) -> Ensemble:
         return VectorChains(pairs, activities, count, job)
 
-    return ChainKind("vector", pairs, start, _STEPS_PER_PAIR * len(pairs.ends), lines / 8, LANES)
+    return ChainKind("vector", pairs, start, STEPS_PER_PAIR * len(pairs.ends), lines / 8, LANES)
 
 
-def worm_kind(pairs: Pairs, backend: Backend, job: Job) -> ChainKind:
+def worm_kind(pairs: Pairs, backend: Backend, job: Job, hops: float | None = None) -> ChainKind:
+    """`hops` are those of a sweep, by default one for each vertex."""
+    steps = STEPS_PER_HOP * (hops or pairs.vertex_bound)
+
     @functools.cache
     def graph() -> ChainGraph:
         return ChainGraph(pairs.ends, pairs.vertex_bound)
 
     def start(activities: np.ndarray, count: int) -> Ensemble:
-        return WormChains(backend, graph(), activities, count, job)
+        sweeps_between_polls = math.ceil(_STEPS_BETWEEN_POLLS / (count * steps))
+        return WormChains(backend.chains(graph()), activities, count, sweeps_between_polls, job)
 
-    vertices = pairs.vertex_bound
-    return ChainKind("worm", pairs, start, STEPS_PER_HOP * vertices, 8 * vertices, 32)
+    return ChainKind("worm", pairs, start, steps, 8 * pairs.vertex_bound, 32)
+
+
+def hops_in_a_sweep(worm: ChainKind, activities: np.ndarray) -> float:
+    """An estimate from a short run. A hole that is shut in among heavy pairs hops on and on."""
+    pairs, chains = worm.pairs, worm.start(activities, worm.grain)
+    chains.run(1)
+    free = 1 - vertex_sums(pairs, chains.pair_counts() / worm.grain)
+    # A worm stops at a vertex about as often as mean-field theory finds that vertex free.
+    stop = np.ones(pairs.vertex_bound)
+    for _ in range(10):
+        flows = vertex_sums(pairs, activities * stop[pairs.ends].prod(axis=1))
+        stop = np.sqrt(stop / (1 + flows / stop))
+    return float(np.maximum(1, free / np.maximum(stop, 1 / _LONGEST_WORM)).sum())

@@ -16,12 +16,12 @@ from gpukahn.sampling.convergence import warn
 from gpukahn.sampling.law import LARGEST_ACTIVITY
 from gpukahn.sampling.marginals import Tally
 from gpukahn.sampling.methods import (
-    USUAL_SWEEPS,
     Run,
     Settings,
     allowed_diagram,
-    chain_kinds,
+    backend_for,
     choose,
+    usual_steps,
 )
 
 # A fit is accepted when every measured error, plus this many standard errors, is within tolerance.
@@ -46,11 +46,12 @@ def maximize_entropy(
     activities = bethe_activities(pairs, targets)
     # The noise has to fit into the tolerance about twice `_SAFETY` times.
     samples = np.max(targets * (1 - targets) * (2 * _SAFETY / tolerances) ** 2, initial=0)
-    kind = chain_kinds(pairs, activities, samples, settings)[0]
+    # A back end that is missing is an error, even if no chain will run.
+    backend_for(0, settings)
     if not len(targets):
         return activities
 
-    affordable = max(samples, _FIRST_SAMPLES) * USUAL_SWEEPS * kind.steps / _STEPS_PER_NODE
+    affordable = usual_steps(pairs, max(samples, _FIRST_SAMPLES)) / _STEPS_PER_NODE
     diagram = allowed_diagram(pairs, settings, max(affordable, _NODES_ALWAYS_TRIED))
     if diagram is None:
         activities, settled = _descend_by_sampling(pairs, activities, targets, tolerances, settings)

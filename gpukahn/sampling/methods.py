@@ -10,16 +10,26 @@ import numpy as np
 from gpukahn import options
 from gpukahn.backends.frontier import MOST_NODES, Diagram, ExactLaw, diagram_of
 from gpukahn.backends.pairs import Pairs
+from gpukahn.backends.protocol import Backend
 from gpukahn.backends.selection import select_backend
 from gpukahn.errors import InputError
 from gpukahn.job import Job
 from gpukahn.sampling.convergence import diagnose, group_size, warn
-from gpukahn.sampling.ensembles import STEPS_PER_HOP, ChainKind, Ensemble, vector_kind, worm_kind
+from gpukahn.sampling.ensembles import (
+    STEPS_PER_HOP,
+    STEPS_PER_PAIR,
+    ChainKind,
+    Ensemble,
+    hops_in_a_sweep,
+    vector_kind,
+    worm_kind,
+)
 
 METHODS = ("auto", "vector", "worm", "exact")
 # Above this activity a chain can be caught for long, so the exact method comes first.
 _STEEP_ACTIVITY = 100
-# Above this one, holes are so rare that worms are faster than the vector path.
+# Above this one, holes are so rare that worms are faster than the vector path, unless
+# their holes are shut in.
 _WORM_ACTIVITY = 1000
 # The exact method also comes first where chains would take this many steps.
 _LONG_RUN = 3e9
@@ -82,43 +92,55 @@ class Run:
             )
 
 
-def chain_kinds(
-    pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings
+def usual_steps(pairs: Pairs, samples: float) -> float:
+    """What the faster of the CPU's chains takes for `samples`, at moderate activities."""
+    sweep = min(STEPS_PER_PAIR * len(pairs.ends), STEPS_PER_HOP * pairs.vertex_bound)
+    return sweep * USUAL_SWEEPS * samples
+
+
+def backend_for(steps: float, settings: Settings) -> Backend:
+    job, vector = settings.job, settings.method == "vector"
+    backend = select_backend(job, 0 if vector else steps / STEPS_PER_HOP)
+    if vector and not backend.has_sweeps:
+        raise InputError(
+            f"method='vector' runs only on the CPU, not with backend={job.backend!r}; "
+            "use method='auto' or backend='cpu'"
+        )
+    return backend
+
+
+def _chain_kinds(
+    pairs: Pairs, activities: np.ndarray, samples: float, backend: Backend, settings: Settings
 ) -> list[ChainKind]:
     """The chains worth trying, the most promising first."""
-    job, vector = settings.job, vector_kind(pairs, settings.job)
-    if settings.method == "vector" and job.backend == "auto":
-        return [vector]
-    # A GPU has to beat the faster of the CPU's chains.
-    hops = min(vector.steps / STEPS_PER_HOP, pairs.vertex_bound) * USUAL_SWEEPS * samples
-    backend = select_backend(job, hops)
-    worm = worm_kind(pairs, backend, job)
+    job = settings.job
+    vector, worm = vector_kind(pairs, job), worm_kind(pairs, backend, job)
     if settings.method == "vector":
-        if not backend.has_sweeps:
-            raise InputError(
-                f"method='vector' runs only on the CPU, not with backend={job.backend!r}; "
-                "use method='auto' or backend='cpu'"
-            )
         return [vector]
-    if settings.method == "worm" or not backend.has_sweeps or not len(pairs.ends):
-        return [worm]
 
     def effort(kind: ChainKind) -> float:
         return kind.steps * (2 * kind.grain + max(samples, kind.grain))
 
+    worm_first = False
+    if activities.max() > _WORM_ACTIVITY:
+        hops = hops_in_a_sweep(worm, activities)
+        worm, worm_first = worm_kind(pairs, backend, job, hops), hops < 10 * pairs.vertex_bound
+    if settings.method == "worm" or not backend.has_sweeps:
+        return [worm]
     if effort(worm) < effort(vector) or vector.state_bytes > _MOST_VECTOR_STATE:
         return [worm]
-    return [worm, vector] if activities.max() > _WORM_ACTIVITY else [vector, worm]
+    return [worm, vector] if worm_first else [vector, worm]
 
 
 def choose(
     pairs: Pairs, activities: np.ndarray, samples: float, settings: Settings, *, drawn: bool = False
 ) -> ExactLaw | Run:
     """The way to learn what `samples` independent samples tell, or to have them `drawn`."""
-    kinds = chain_kinds(pairs, activities, samples, settings)
+    steps = usual_steps(pairs, samples)
+    backend = backend_for(steps, settings)
     steep = activities.max(initial=0) > _STEEP_ACTIVITY
     # The exact method draws no faster than the chains, but its estimates need no samples.
-    long = not drawn and kinds[0].steps * USUAL_SWEEPS * samples > _LONG_RUN
+    long = not drawn and steps > _LONG_RUN
     exact_first = steep or long or settings.method == "exact"
     if exact_first and (diagram := allowed_diagram(pairs, settings)):
         return _exact(diagram, activities)
@@ -126,7 +148,7 @@ def choose(
         return _exact(_required_diagram(pairs), activities)
 
     runs = []
-    for kind in kinds:
+    for kind in _chain_kinds(pairs, activities, samples, backend, settings):
         runs.append(_tested_run(kind, activities, samples, settings))
         # A length that the user has set is meant for the first kind.
         if not runs[-1].fault or settings.sweeps or settings.job.expired():
@@ -166,7 +188,9 @@ def _exact(diagram: Diagram, activities: np.ndarray) -> ExactLaw:
 def _tested_run(kind: ChainKind, activities: np.ndarray, samples: float, settings: Settings) -> Run:
     chains = group_size(kind, samples)
     affordable = _PATIENCE / (4 * chains * kind.steps)
-    longest = min(max(affordable, _LAG_ALWAYS_TRIED), _LONGEST_LAG)
+    # A large graph earns more effort, but sweeps that drag do not.
+    drag = max(1, kind.steps / (STEPS_PER_HOP * kind.pairs.vertex_bound))
+    longest = min(max(affordable, _LAG_ALWAYS_TRIED / drag), _LONGEST_LAG)
     if settings.sweeps:
         longest = settings.sweeps / 2
     lag, fault = diagnose(kind, activities, chains, longest, settings.job)
@@ -174,5 +198,5 @@ def _tested_run(kind: ChainKind, activities: np.ndarray, samples: float, setting
     if fault:
         # No length is known to be enough, so the effort is bounded instead.
         affordable = _PATIENCE / (max(samples, kind.grain) * kind.steps)
-        sweeps = int(min(sweeps, max(affordable, USUAL_SWEEPS)))
+        sweeps = int(min(sweeps, max(affordable, USUAL_SWEEPS / drag, 1)))
     return Run(kind, settings.sweeps or sweeps, lag, fault)

@@ -61,3 +61,14 @@ def test_easy_laws_never_warn():
     for seed in range(100):
         activities = 10 ** np.random.default_rng(seed).uniform(-4, 0.3, len(cases.KITE))
         assert sample_matchings(cases.KITE, activities, method="vector", seed=seed).shape == (1, 11)
+
+
+@pytest.mark.own_backend
+def test_holes_shut_into_heavy_triangles_of_a_wide_graph(monkeypatch):
+    # Worms would take thousands of hops for each vertex here, and still not cross the bridges.
+    monkeypatch.setattr(methods, "_LAG_ALWAYS_TRIED", 256)
+    dumbbells = (np.array(cases.DUMBBELL) + 6 * np.arange(30)[:, None, None]).reshape(-1, 2)
+    wide = np.argwhere(np.tri(40, k=-1)) + 180
+    activities = np.r_[cases.DUMBBELL_ACTIVITIES * 30, np.full(len(wide), 0.01)]
+    drawn = sample_matchings(np.concatenate([dumbbells, wide]), activities, samples=2000)
+    assert drawn[:, 6:210:7].mean() == pytest.approx(0.1, abs=0.005)
