@@ -81,6 +81,21 @@ def test_each_option_of_edge_color_is_a_flag(gpukahn):
             assert f"--{name.replace('_', '-')} " in flags
 
 
+def test_balance(gpukahn):
+    star_and_matching = "0,1\n0,2\n0,3\n" + "".join(f"{i},{i + 1}\n" for i in range(4, 16, 2))
+    rows = gpukahn("color t.csv --balance", {"t.csv": star_and_matching}).rows[1:]
+    assert sorted(Counter(row[-1] for row in rows).values()) == [3, 3, 3]
+
+
+def test_precolored(gpukahn):
+    table = "from,to,slot\na,b,4.0\nb,c,\nc,d,-1\nd,e,0\n"
+    rows = gpukahn("color t.csv --precolored slot", {"t.csv": table}).rows[1:]
+    assert [rows[0][-1], rows[3][-1]] == ["4", "0"] and colors_in(rows) >= 2
+    for bad, words in ("b,c,x", "line 3: 'x'"), ("b,c,4", "line 3"):
+        done = gpukahn("color t.csv --precolored slot", {"t.csv": table.replace("b,c,", bad)})
+        assert done.status == 2 and words in done.err
+
+
 @pytest.mark.parametrize(
     "cells, flags",
     [

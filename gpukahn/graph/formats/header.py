@@ -59,10 +59,9 @@ def _ambiguous(place: str, cells: list[str]) -> InputError:
 def _is_title(above: list[list[str]], table: list[list[str]]) -> bool:
     """Rows that share a cell with the table are part of it."""
     cells = {cell for row in table[1:] for cell in row if cell}
-    width = sum(map(bool, table[0]))
+    full = [row for row in above if sum(map(bool, row)) == sum(map(bool, table[0]))]
     return not any(
-        sum(map(bool, row)) == width and (cells.intersection(row) or all(map(_is_value, row[:2])))
-        for row in above
+        cells.intersection(row + table[0]) or all(map(_is_value, row[:2])) for row in full
     )
 
 
