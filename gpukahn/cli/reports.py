@@ -18,6 +18,7 @@ class Reports:
     def __init__(
         self, files: list[str], output: str | None, format: str | None, json: bool
     ) -> None:
+        output = "-" if output == "/dev/stdout" else output
         if json and output == "-":
             raise InputError("--json and -o - both write to standard output; give -o a file")
         self._json = json

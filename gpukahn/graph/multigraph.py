@@ -99,7 +99,7 @@ class Multigraph:
     @cached_property
     def loop_rows(self) -> np.ndarray:
         """The rows that hold at least one self-loop."""
-        rows = np.flatnonzero(self.ends[:, 0] == self.ends[:, 1])
+        rows = (self.ends[:, 0] == self.ends[:, 1]).nonzero()[0]
         return rows if self.counts is None else rows[self.counts[rows] > 0]
 
     @property
@@ -109,7 +109,8 @@ class Multigraph:
 
     @property
     def num_loops(self) -> int:
-        return int(self.multiplicities[self.loop_rows].sum())
+        rows = self.loop_rows
+        return len(rows) if self.counts is None else int(self.counts[rows].sum())
 
     @property
     def num_edges(self) -> int:

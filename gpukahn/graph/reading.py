@@ -17,6 +17,7 @@ from gpukahn.graph.formats.source import Source, open_source
 from gpukahn.graph.formats.stored import StoredGraph
 from gpukahn.graph.multigraph import Multigraph
 
+_LONGEST_LINES = {"metis": limits.LONGEST_LINE, "graphml": None, "json": None}
 _log = logging.getLogger("gpukahn")
 _OPTIONS = [
     "format",
@@ -197,6 +198,8 @@ def _read(source: Source, request: Request) -> Iterator[StoredGraph | InputError
 
 
 def _read_text(source: Source, request: Request, format: str) -> Iterable[StoredGraph]:
+    data = read_text(source, _LONGEST_LINES.get(format, limits.LONGEST_TABLE_LINE))
+    # Input beyond the limits has been refused by now, without waiting for PyArrow to load.
     from gpukahn.graph.formats import (
         delimited,
         dimacs,
@@ -208,17 +211,14 @@ def _read_text(source: Source, request: Request, format: str) -> Iterable[Stored
     )
 
     if format == "graphml":
-        return graphml.read_graphml(source, read_text(source, None), request)
-    if format == "json":
-        return [typed.read_json(source, read_text(source, None), request)]
+        return graphml.read_graphml(source, data, request)
     readers = {
         "dimacs": dimacs.read_dimacs,
+        "json": typed.read_json,
         "konect": konect.read_konect,
         "metis": metis.read_metis,
         "mtx": matrix_market.read_matrix_market,
     }
-    longest = limits.LONGEST_LINE if format == "metis" else limits.LONGEST_TABLE_LINE
-    data = read_text(source, longest)
     if format in readers:
         return [readers[format](source, data, request)]
     if format == detection.TABLE and not request.describes_table and detection.may_be_metis(data):

@@ -9,6 +9,9 @@ from typing import BinaryIO
 
 from gpukahn.errors import InputError
 
+# A shell may have opened the file behind one of these for appending.
+_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/")
+
 
 def check_writable(path: str) -> None:
     """Refuse a path now, rather than after the work is done."""
@@ -36,8 +39,8 @@ def replacing(path: str) -> Iterator[BinaryIO]:
         return
     check_writable(path)
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "wb") as stream:
+        if path.startswith(_DESCRIPTORS) or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path, "ab") as stream:
                 yield stream
         else:
             with _draft_of(os.path.realpath(path)) as draft:

@@ -165,7 +165,11 @@ def _json_writer(stream: Any, lines: bool) -> Iterator[Callable[[pa.Table], None
     def write(table: pa.Table) -> None:
         nonlocal written
         for batch in _with_distinct_names(table).to_batches(_BATCH_ROWS):
-            for row in batch.to_pylist():
+            # Python's own times have no nanoseconds.
+            columns = [
+                c.cast(pa.string()) if pa.types.is_timestamp(c.type) else c for c in batch.columns
+            ]
+            for row in pa.RecordBatch.from_arrays(columns, batch.schema.names).to_pylist():
                 before = "" if lines else ",\n" if written else "\n"
                 stream.write((before + text(row) + "\n" * lines).encode())
                 written += 1

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pyarrow.parquet

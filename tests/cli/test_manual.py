@@ -25,7 +25,9 @@ def test_the_sessions(gpukahn, monkeypatch, page):
             # Showing a file that is not there yet is how a page gives its input.
             Path(*arguments).write_text(shown, "utf-8")
             continue
-        printed = Path(*arguments).read_text("utf-8") if program == "cat" else gpukahn(arguments).out
+        printed = (
+            Path(*arguments).read_text("utf-8") if program == "cat" else gpukahn(arguments).out
+        )
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
 
 

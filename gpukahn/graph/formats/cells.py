@@ -65,7 +65,7 @@ def _number_small_integers(
 
 
 def _as_labels(column: pa.ChunkedArray, place: Place) -> pa.ChunkedArray:
-    if arrays.is_text(column.type) or pa.types.is_nested(column.type):
+    if not pa.types.is_integer(column.type) and not pa.types.is_floating(column.type):
         column = arrays.as_text(column)
     if (row := arrays.first_blank(column)) is not None:
         remedy = "fill it in, or remove the row" + ", or --skip it if it is a title" * (row == 0)

@@ -51,7 +51,29 @@ def read_delimited(
     first = next(body, None)
     offset = len(data) if first is None else first.offset
     split = split_rows(source, data, delimiter, offset, widths, model)
+    if header is None and request.header is None and not request.skip:
+        _check_for_sizes(source, rows, len(split.table))
     return from_text_rows(source, split, header, request, decimal_commas=delimiter == ";")
+
+
+def _check_for_sizes(source: Source, rows: list[Record], total: int) -> None:
+    """Some edge lists start with their numbers of vertices and edges, which look like an edge."""
+    cells = [cell for row in rows for cell in row.fields]
+    if (
+        len(rows[0].fields) != 2
+        or total < 5
+        or not all(re.fullmatch(r"\d{1,18}", c) for c in cells)
+    ):
+        return
+    vertices, edges, *ends = map(int, cells)
+    if edges == total - 1 and max(ends, default=0) <= vertices:
+        doubt = (
+            f"'{vertices} {edges}' may be an edge or the graph's sizes; pass --no-header to read "
+            f"it, or --skip {rows[0].line}"
+        )
+        if edges > vertices:
+            raise InputError(f"{source.at(rows[0].line)}: {doubt}")
+        source.notice(doubt)
 
 
 def _after(data: bytes, lines: int) -> int:

@@ -41,13 +41,15 @@ _TEXT_SIGNATURES = {
     "graph6": rb"\s*>>(graph6|sparse6)<<",
     "konect": rb"%[ \t]*(sym|asym|bip)([ \t]+[\w-]+)*[ \t]*[\r\n]",
     "dimacs": rb"(?:\s*+[c#%][^\r\n]*+)*+\s*+p[ \t]+[a-z]+[ \t]+[\d-]+[ \t]+[\d-]+[ \t]*([\r\n]|$)",
-    "json": rb'\s*(\[\s*(\{\s*"|\[\s*[\d"-]|\]\s*$)|\{\s*"[^"\n]*"\s*:)',
+    "json": rb'\s*(\[\s*(\{\s*"|\[\s*[\d"-]|\]\s*$)|\{\s*"[^"\n]*"\s*:)'
+    rb'|\[[\d"][^\]\n]*\][\r\n]',
 }
 # Read as a table, these would give a graph, and the wrong one.
 _UNREAD = {
     "Pajek": rb"(?i)\s*\*(vertices|network)\s",
     "GML": rb"\s*(Creator[^\n]*\s*)?(Version[^\n]*\s*)?graph\s*\[",
     "DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n,;]*\{",
+    "a list of Python tuples": rb"\s*\[?\([^(),\n]+,[^()\n]+\)(,\s*\(|,?\]?[ \t]*[\r\n])",
     "a tar archive": rb"(?s).{257}ustar[\0 ]",
 }
 

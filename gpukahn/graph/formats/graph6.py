@@ -3,6 +3,7 @@
 NetworkX decodes these bit by bit, which takes longer than coloring a small graph does.
 """
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,8 +17,8 @@ from gpukahn.graph.formats.vertices import numbered_graph
 from gpukahn.graph.multigraph import Multigraph
 
 _ALPHABET = bytes(range(63, 127))
-# Each character holds six bits, which this moves to the top of a byte.
-_BITS = bytes.maketrans(_ALPHABET, bytes(range(0, 256, 4)))
+# The six bits that each character holds.
+_BITS = (np.arange(-63, 64)[:, None] >> np.arange(5, -1, -1) & 1).astype(bool)
 
 
 def read_graph6(source: Source, request: Request) -> Iterator[StoredGraph | InputError]:
@@ -43,7 +44,8 @@ def is_graph6(line: bytes, whole: bool) -> bool:
     if len(line) < 2 or body.translate(None, _ALPHABET):
         return False
     vertices, start = _size(body)
-    return line != body or not whole or len(body) - start == _dense_length(vertices)
+    missing = _dense_length(vertices) - (len(body) - start)
+    return line != body or missing == 0 or (missing > 0 and not whole)
 
 
 def _bare(line: bytes) -> bytes:
@@ -79,19 +81,24 @@ def _decode(line: bytes, place: str) -> Multigraph:
             f"{place} has {len(body):,} characters, but its {vertices:,} vertices take "
             f"{expected:,}; the file may be cut off: copy it again, or remove the line"
         )
-    sixes = np.frombuffer(body[start:].translate(_BITS), np.uint8)
-    bits = np.unpackbits(sixes[:, None], axis=1, count=6).ravel()
+    characters = np.frombuffer(body, np.uint8)[start:]
+    bits = _BITS.take(characters, axis=0).ravel()
     ends = _dense_edges(bits, vertices) if line == body else _sparse_edges(bits, vertices, place)
     return numbered_graph(ends, vertices, first=0)
 
 
+@functools.lru_cache(16)
+def _column_starts(vertices: int) -> np.ndarray:
+    """The upper triangle stands column by column."""
+    return np.arange(-1, vertices).cumsum() + 1
+
+
 def _dense_edges(bits: np.ndarray, vertices: int) -> np.ndarray:
-    # The upper triangle stands column by column.
-    starts = np.arange(-1, vertices).cumsum() + 1
+    starts = _column_starts(vertices)
     positions = bits[: starts[-1]].nonzero()[0]
     ends = np.empty((len(positions), 2), np.int32)
     ends[:, 1] = columns = starts.searchsorted(positions, "right") - 1
-    ends[:, 0] = positions - starts[columns]
+    ends[:, 0] = positions - starts.take(columns)
     return ends
 
 

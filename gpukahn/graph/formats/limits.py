@@ -12,7 +12,7 @@ LONGEST_TABLE_LINE = 4 << 20
 LONGEST_LINE = 64 << 20
 MOST_BYTES = 64 << 30
 # A small file that unpacks to gigabytes shows itself early by its ratio.
-FREE_EXPANSION = 96 << 20
+FREE_EXPANSION = 80 << 20
 MOST_EXPANSION = 200
 
 

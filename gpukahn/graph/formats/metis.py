@@ -16,11 +16,10 @@ from gpukahn.graph.formats.vertices import is_mirrored, numbered_graph
 
 
 def read_metis(source: Source, data: bytes, request: Request) -> StoredGraph:
-    text = pa.array([single_spaced(data)[:-1]], pa.large_string())
-    lines = pc.split_pattern(text, "\n").values
+    lines = pa.chunked_array([arrays.from_strings(single_spaced(data).decode().split("\n")[:-1])])
     # A blank line is a vertex without neighbors, except above the header and below the last one.
-    numbers = np.flatnonzero(~np.asarray(pc.starts_with(lines, "%"))) + 1
-    filled = np.asarray(pc.binary_length(lines))[numbers - 1] > 0
+    numbers = arrays.true_rows(pc.invert(pc.starts_with(lines, "%"))) + 1
+    filled = arrays.text_lengths(lines)[numbers - 1] > 0
     if not filled.any():
         raise InputError(f"{source.at(1)}: there is no header 'VERTICES EDGES'; add it")
     first, last = np.flatnonzero(filled)[[0, -1]]
@@ -33,8 +32,8 @@ def read_metis(source: Source, data: bytes, request: Request) -> StoredGraph:
     listed = np.flatnonzero(filled[first + 1 :])
     line_of = numbers[first + 1 :][listed]
 
-    words = pc.split_pattern(lines.take(line_of - 1), " ")
-    lengths = np.asarray(pc.list_value_length(words)).astype(np.int64)
+    words = pc.split_pattern(lines.take(arrays.from_numpy(line_of - 1)), " ")
+    lengths = arrays.to_numpy(pc.list_value_length(words)).astype(np.int64)
     if (odd := (lengths < leading) | ((lengths - leading) % (1 + weighted) > 0)).any():
         raise InputError(
             f"{source.at(line_of[odd][0])} lacks a weight that the header announces; "
@@ -43,12 +42,12 @@ def read_metis(source: Source, data: bytes, request: Request) -> StoredGraph:
     owner = np.repeat(np.arange(len(listed)), lengths)
     position = np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner] - leading
     at = np.flatnonzero((position >= 0) & (position % (1 + weighted) == 0))
-    tokens = pa.chunked_array([words.flatten()]).cast(pa.string())
+    tokens = pc.list_flatten(words)
 
     def place(row: int) -> str:
         return source.at(line_of[owner[at[row]]])
 
-    neighbors = numbered.vertex_column(tokens.take(at), place, vertices)
+    neighbors = numbered.vertex_column(tokens.take(arrays.from_numpy(at)), place, vertices)
     ends = np.stack([listed[owner[at]], neighbors], axis=1)
     weights = {"weight": tokens.take(at + 1)} if weighted else {}
     attributes = numbered.Attributes(source, weights, place, request)

@@ -144,7 +144,7 @@ class Source:
         return whole.getvalue()
 
     def lines(self, longest_line: int) -> Iterator[tuple[int, bytes]]:
-        """Each line with its number, without holding the file in memory."""
+        """Each line that is not empty, with its number, and never the whole file at once."""
         number, pending = 1, [b""]
         try:
             for chunk in self.chunks(longest_line):
@@ -152,7 +152,7 @@ class Source:
                 cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
                 if cut:
                     lines = b"".join([*pending, chunk[:cut]]).splitlines()
-                    yield from enumerate(lines, number)
+                    yield from itertools.compress(enumerate(lines, number), lines)
                     number, pending = number + len(lines), []
                 pending.append(chunk[cut:])
         except _LongLine:

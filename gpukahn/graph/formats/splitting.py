@@ -21,6 +21,7 @@ from gpukahn.graph.formats.request import WHITESPACE
 from gpukahn.graph.formats.source import Source
 
 _BATCH_ROWS = 1 << 16
+_EMPTY_LINES = re.compile(rb"\n++")
 
 
 class Record(NamedTuple):
@@ -40,6 +41,9 @@ def records(source: Source, data: bytes, delimiter: str, offset: int = 0) -> Ite
     """The rows from `offset` on that hold anything, with their fields trimmed."""
     line = line_at(data, offset)
     while offset < len(data):
+        if empty := _EMPTY_LINES.match(data, offset):
+            line, offset = line + empty.end() - offset, empty.end()
+            continue
         end = data.index(b"\n", offset)
         text = data[offset:end].decode()
         if '"' in text or "{" in text:

@@ -113,8 +113,9 @@ def _check_archive(source: Source, data: bytes) -> None:
         parts = archive.infolist()
         limits.check_size(source.name, sum(part.file_size for part in parts), len(data))
         for part in parts:
-            # Reading also proves that the part is no larger than the directory says.
-            text = archive.read(part)
+            # A part that is larger than the directory says fails its checksum here.
+            with archive.open(part) as stream:
+                text = stream.read(part.file_size + 1)
             if b"sheetData" not in text:
                 continue
             cells = _CELL.findall(text)

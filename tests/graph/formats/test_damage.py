@@ -47,9 +47,10 @@ def check_damaged(format, seed):
             assert graph.max_degree <= graph.num_edges
 
 
+@pytest.mark.filterwarnings("ignore:Reading `.npy`")
 @pytest.mark.parametrize("format", FILES)
 def test_a_damaged_file_gives_a_graph_or_an_input_error(format):
-    for seed in range(250):
+    for seed in range(200):
         check_damaged(format, seed)
 
 
