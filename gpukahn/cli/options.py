@@ -27,7 +27,7 @@ Loops = Annotated[str, flag("--loops", "ignore|error", "What to do about self-lo
 Text = str | None
 Files = Annotated[
     list[str],
-    Argument(metavar="FILE...", help="Graph files, folders of them, or - for standard input."),
+    Argument(metavar="FILE", help="Graph files, folders of them, or - for standard input."),
 ]
 Lists = Annotated[Text, flag("--lists", "COLUMN", "The column with each row's allowed colors.")]
 ListSeparator = Annotated[

@@ -9,7 +9,7 @@ import typer
 from gpukahn.cli import inputs, terminal
 from gpukahn.cli.options import Files, Json, Lists, ListSeparator, Reading, flag
 from gpukahn.coloring.verify import verify as verify_coloring
-from gpukahn.errors import GpukahnError, InvalidColoring
+from gpukahn.errors import GpukahnError, InputError, InvalidColoring
 from gpukahn.graph.formats.stored import COLOR, GRAPH, StoredGraph
 from gpukahn.graph.multigraph import Multigraph
 
@@ -27,6 +27,8 @@ def verify(
     status = 0
     for stored in inputs.load_all(inputs.with_folders_expanded(files), wanted, "ignore"):
         if not isinstance(stored, StoredGraph):
+            if "give --color" in str(stored):
+                stored = InputError(f"{stored}, or first color the file with 'gpukahn color -o'")
             status = max(status, terminal.report(stored))
             continue
         stored, graphs = _with_graphs_apart(stored)

@@ -1,7 +1,9 @@
 """Turns whatever users pass as `graph` into a Multigraph."""
 
 import functools
+import numbers
 import os
+import reprlib
 import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -36,6 +38,8 @@ def on_host(values: Any) -> Any:
 
 def from_object(graph: Any) -> Multigraph | None:
     """The graph of a path or of another library's object, or None for arrays and pairs."""
+    if remedy := _remedy_for_near_miss(graph):
+        raise InputError(remedy)
     if isinstance(graph, np.ndarray | list | tuple):
         return None
     if isinstance(graph, Multigraph):
@@ -51,6 +55,29 @@ def from_object(graph: Any) -> Multigraph | None:
             return convert(graph)
     if hasattr(graph, "__arrow_c_stream__") and hasattr(graph, "schema"):
         return _from_frame(graph)
+    return None
+
+
+def _remedy_for_near_miss(graph: Any) -> str | None:
+    """Some objects hold a graph, but in a form that would be misread as pairs, or puzzle."""
+    if isinstance(graph, np.ndarray):
+        if graph.ndim == 2 and graph.shape[1] > 2 and graph.shape[0] in (2, graph.shape[1]):
+            other = "its transpose" if len(graph) == 2 else "scipy.sparse.csr_array(matrix)"
+            return f"the edges have shape {graph.shape}; give an (m, 2) array, or {other}"
+    elif type(graph) is dict and graph:
+        key, value = next(iter(graph.items()))
+        if isinstance(value, numbers.Real | dict) or not isinstance(key, tuple):
+            return (
+                f"the graph is a dict, as in {reprlib.repr({key: value})}; give list(d) for its "
+                "pairs, Counter(d) if it holds multiplicities, or networkx.Graph(d) if neighbors"
+            )
+    elif isinstance(graph, list) and graph and isinstance(graph[0], tuple) and len(graph[0]) == 3:
+        return (
+            f"row 0 is {reprlib.repr(graph[0])}; give each edge as a pair, and any counts as "
+            "Multigraph(pairs, multiplicities)"
+        )
+    elif type(graph).__name__ == "LazyFrame":
+        return "the graph is a LazyFrame; give frame.collect()"
     return None
 
 

@@ -1,6 +1,7 @@
 """Writes a file so that the old one is replaced only once the new one is whole."""
 
 import contextlib
+import io
 import os
 import stat
 import sys
@@ -34,8 +35,13 @@ def replacing(path: str) -> Iterator[BinaryIO]:
     """
     if path == "-":
         sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        if isinstance(sys.stdout.buffer, io.RawIOBase):
+            # Under `python -u` a write may take only part of its bytes.
+            with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
+                yield stream
+        else:
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
         return
     check_writable(path)
     try:

@@ -105,6 +105,22 @@ def test_pandas_is_keyed_by_its_index_and_may_hold_any_labels():
     assert sorted(coloring.to_dict()) == ["first", "second"] and coloring.witness == [(0, 1)]
 
 
+@pytest.mark.parametrize(
+    "graph, remedy",
+    [
+        ({(0, 1): 3}, "Counter"),
+        ({0: [1, 2]}, "networkx.Graph"),
+        ([(0, 1, 3)], "multiplicities"),
+        (np.ones((3, 3)), "csr_array"),
+        (np.ones((2, 5)), "transpose"),
+        (pl.LazyFrame({"u": [0], "v": [1]}), "collect"),
+    ],
+)
+def test_near_misses_get_their_own_remedy(graph, remedy):
+    with pytest.raises(InputError, match=remedy):
+        Multigraph(graph)
+
+
 def test_paths_counters_graphs_and_device_arrays(save):
     class OnDevice:
         __cuda_array_interface__ = None

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gpukahn.errors import InputError
-from gpukahn.graph.formats import cells, limits, numbered
+from gpukahn.graph.formats import arrays, cells, limits, numbered
 from gpukahn.graph.formats.request import Request
 from gpukahn.graph.formats.source import Source
 from gpukahn.graph.formats.splitting import single_spaced

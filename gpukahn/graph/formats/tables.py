@@ -90,6 +90,8 @@ def from_table(
     )
     request.check_roles(source.name, chosen, others)
     _say_what_was_assumed(source, header, chosen, request)
+    if not others and not added and not request.ends:
+        _offer_count(source, table, chosen)
 
     sides = [arrays.decoded(table[at]) for at in chosen]
     sides = [arrays.trimmed(arrays.as_text(s)) if arrays.is_text(s.type) else s for s in sides]
@@ -127,6 +129,15 @@ def _say_what_was_assumed(
     )
     first_row = "with a header" if any(header) else "no header"
     source.notice(f"{first_row}; the ends of the edges are columns {columns}", routine=True)
+
+
+def _offer_count(source: Source, table: pa.Table, chosen: tuple[int, int]) -> None:
+    rest = [at for at, name in enumerate(table.column_names) if name and at not in chosen]
+    if len(rest) == 1 and len(table):
+        name, values = table.column_names[rest[0]], table[rest[0]][:SAMPLE_ROWS]
+        if "time" not in name.casefold() and arrays.plain_integers(values) is not None:
+            text = f"each row is one edge; if {name!r} counts parallel edges, name it with --count"
+            source.notice(text, routine=True)
 
 
 def _notice_two_spellings(source: Source, labels: Sequence[object] | np.ndarray) -> None:

@@ -199,7 +199,8 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(refusal, text, opt
 def test_what_is_set_aside_is_a_warning_and_the_rest_is_information(read, caplog):
     caplog.set_level(logging.INFO, "gpukahn")
     read("Transfers\n" + CLEAN)
-    [title, columns] = caplog.records
+    [title, columns, count] = caplog.records
+    assert "'files' counts" in count.message
     assert title.levelname == "WARNING" and "'Transfers'" in title.message
     assert columns.levelname == "INFO" and "1 ('source') and 2 ('target')" in columns.message
 
