@@ -187,7 +187,10 @@ class RecoloringIn final : public Recoloring {
 
     std::vector<Edge> claimed(left_.size() + 1);
     size_t count = 0;
-    for (Random random(key); Edge edge : left_) {
+    Random random(key);
+    for (size_t i = 0; i < left_.size(); i++) {
+      if (i + 8 < left_.size()) prefetch(gaps_[left_[i + 8].u]);
+      Edge edge = left_[i];
       u32 color = gaps_.any(edge.u, random.next());
       claimed[count] = edge;
       count += own[color / 64] >> color % 64 & 1;

@@ -62,15 +62,13 @@ class SpreadFit {
     u64* open;  // for each vertex, the colors of this part that are free
     u32 first, width;
 
-    bool take(Edge edge, size_t index) const {
-      auto [u, v] = edge;
-      u64 both = open[u] & open[v], lowest = both & (0 - both);
-      if (!both) return false;
-      open[u] ^= lowest, open[v] ^= lowest;
-      u32 color = first + std::countr_zero(both);
-      table.set(color, u, v), table.set(color, v, u);
-      colors[index] = color;
-      return true;
+    i32 take(Edge edge) const {
+      u64 both = open[edge.u] & open[edge.v], lowest = both & (0 - both);
+      open[edge.u] ^= lowest, open[edge.v] ^= lowest;
+      return both ? i32(first + std::countr_zero(both)) : kUncolored;
+    }
+    void enter(Edge edge, u32 color) const {
+      table.set(color, edge.u, edge.v), table.set(color, edge.v, edge.u);
     }
   };
 
@@ -87,21 +85,44 @@ class SpreadFit {
     misfits.reserve(edges_.size() / parts_ / 8);
     const size_t count = edges_.size(), stride = parts_ * kHand;
     const i32* ends = edges_.ends.data();
+    Table& table = table_;
+    auto edge_at = [ends](size_t e) { return Edge{u32(ends[2 * e]), u32(ends[2 * e + 1])}; };
+    auto enter = [&](size_t e, size_t end) {
+      for (; e < end; e++)
+        if (i32 color = own.colors[e]; color != kUncolored) own.enter(edge_at(e), color);
+    };
+    size_t begin_last = 0, end_last = 0;
     for (size_t start = p * kHand, hands = 1; start < count; start += stride, hands++) {
       if (hands % (kEdgesPerPoll / kHand) == 0) control.check_interrupt();
       if (size_t ahead = start + 4 * stride; ahead + kHand < count) {
         for (size_t offset : {size_t(0), kHand, 2 * kHand}) prefetch(&ends[2 * ahead + offset]);
         prefetch(&own.colors[ahead]), prefetch(&own.colors[ahead + kHand]);
       }
-      for (size_t e = start, end = std::min(count, start + kHand); e < end; e++)
-        if (Edge edge{u32(ends[2 * e]), u32(ends[2 * e + 1])}; !own.take(edge, e)) [[unlikely]]
+      // The table's lines are asked for first and written a hand later, or each store would wait.
+      const size_t end = std::min(count, start + kHand);
+      for (size_t e = start; e < end; e++) {
+        Edge edge = edge_at(e);
+        if (e + stride < count)
+          prefetch(&own.open[edge_at(e + stride).u]), prefetch(&own.open[edge_at(e + stride).v]);
+        i32 color = own.colors[e] = own.take(edge);
+        if (color == kUncolored) [[unlikely]]
           misfits.push_back({edge, u32(e)});
+        else
+          table.prefetch(color, edge.u), table.prefetch(color, edge.v);
+      }
+      enter(begin_last, end_last);
+      begin_last = start, end_last = end;
     }
+    enter(begin_last, end_last);
     return misfits;
   }
 
   static void retry(std::vector<Misfit>& misfits, Part part) {
-    std::erase_if(misfits, [&](Misfit misfit) { return part.take(misfit.edge, misfit.index); });
+    std::erase_if(misfits, [&](Misfit misfit) {
+      i32 color = part.take(misfit.edge);
+      if (color != kUncolored) part.enter(misfit.edge, part.colors[misfit.index] = color);
+      return color != kUncolored;
+    });
   }
 
   Edges& edges_;

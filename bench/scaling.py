@@ -1,0 +1,125 @@
+"""How the completion scales with threads and with size: python -m bench.scaling [--huge]
+
+Each size runs in a process of its own, so that its peak memory can be read. That needs Linux.
+"""
+
+import argparse
+import functools
+import multiprocessing
+import re
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import gpukahn
+from bench import families
+from bench.ablation import best_time
+from bench.families import Instance
+from bench.race import duration, markdown_table
+from gpukahn.job import available_threads
+
+Make = Callable[[], Instance]
+
+THREADED: dict[str, Make] = {
+    "regular 1,000 × 4,096": functools.partial(families.regular, 1000, 4096),
+    "regular 4,000 × 256": functools.partial(families.regular, 4000, 256),
+    "thick regular": functools.partial(families.regular, 2000, 16, 128),
+    "thick torus": functools.partial(families.torus, 60, 100),
+    "odd blocks of 7": functools.partial(families.odd_blocks, 500, 7, 512),
+    "odd blocks of 31": functools.partial(families.odd_blocks, 100, 31, 512),
+}
+#: Each family is run at one size and at ten times that.
+SIZED: dict[str, tuple[Make, Make]] = {
+    "regular, degree 256": (
+        functools.partial(families.regular, 20_000, 256),
+        functools.partial(families.regular, 200_000, 256),
+    ),
+    "power law": (
+        functools.partial(families.power_law, 100_000, 2_000_000),
+        functools.partial(families.power_law, 1_000_000, 20_000_000),
+    ),
+}
+HUGE = functools.partial(families.regular, 1_000_000, 200)
+
+
+class Cost(NamedTuple):
+    edges: int
+    excess_colors: int
+    seconds: float
+    #: The peak, beyond what the process held with its input.
+    bytes: int
+
+
+def _memory(field: str) -> int:
+    found = re.search(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    assert found
+    return 1024 * int(found[1])
+
+
+def _measure(make: Make) -> Cost:
+    gpukahn.edge_color([(0, 1)])
+    edges, optimum = make()
+    # This resets the peak, which the generator has raised.
+    Path("/proc/self/clear_refs").write_text("5")
+    before, start = _memory("VmRSS"), time.perf_counter()
+    coloring = gpukahn.edge_color(edges)
+    seconds = time.perf_counter() - start
+    return Cost(len(edges), coloring.num_colors - optimum, seconds, _memory("VmHWM") - before)
+
+
+def cost_of(make: Make) -> Cost:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure, make).result()
+
+
+def thread_table() -> str:
+    counts = sorted({1, 2, available_threads()})
+    rows = []
+    for name, make in THREADED.items():
+        edges = make().edges
+        one, *more = (
+            best_time(functools.partial(gpukahn.edge_color, edges, threads=count))[0]
+            for count in counts
+        )
+        rows.append([name, duration(one), *(f"{one / seconds:.2f}×" for seconds in more)])
+    return markdown_table([["graph", "1 thread", *(f"{n} threads" for n in counts[1:])], *rows])
+
+
+def size_row(name: str, cost: Cost, tenth: Cost | None = None) -> list[str]:
+    return [
+        name,
+        f"{cost.edges:,}",
+        f"{cost.excess_colors:+}",
+        duration(cost.seconds),
+        f"{cost.bytes / 1e6:,.0f} MB",
+        f"{cost.bytes / cost.edges:.0f}",
+        f"{cost.seconds / tenth.seconds:.1f}×, {cost.bytes / tenth.bytes:.1f}×" if tenth else "",
+    ]
+
+
+def size_table(huge: bool) -> str:
+    rows = []
+    for name, makers in SIZED.items():
+        small, large = map(cost_of, makers)
+        rows += [size_row(name, small), size_row(name, large, small)]
+    if huge:
+        rows.append(size_row("regular, degree 200", cost_of(HUGE)))
+    header = ["graph", "edges", "colors over the optimum", "time", "peak", "bytes an edge"]
+    return markdown_table([[*header, "time and peak against a tenth"], *rows])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--huge", action="store_true", help="add 100 million edges (needs 5 GB)")
+    parser.add_argument("--only", choices=["threads", "sizes"], help="print one of the two tables")
+    arguments = parser.parse_args()
+    if arguments.only != "sizes":
+        print(thread_table(), flush=True)
+    if arguments.only != "threads":
+        print(size_table(arguments.huge))
+
+
+if __name__ == "__main__":
+    main()
