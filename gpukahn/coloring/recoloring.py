@@ -37,7 +37,8 @@ class Recoloring:
         """Return how many edges time has left uncolored, and how many needed recoloring."""
         partial, job = self.partial, self.job
         self.palette = self.bound.value
-        total = partial.uncolored
+        if not (total := partial.uncolored):
+            return 0, 0
         with job.stage("Recoloring", total) as advance:
             while partial.uncolored and not job.expired():
                 dense = self._sweep(lambda: advance(total - partial.uncolored))

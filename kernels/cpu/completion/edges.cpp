@@ -6,9 +6,14 @@
 
 namespace gk {
 
+int Edges::workers(const Control& control) const {
+  return int(
+      std::min<size_t>(workers_for(control, size() / 2.0), size() / (size_t(vertices) + 1) + 1));
+}
+
 Edges::Edges(std::span<const i32> ends, std::span<i32> colors, u32 vertices, Control& control)
     : ends(ends), colors(colors), vertices(vertices) {
-  int workers = workers_for(control, std::min(size() / 2.0, 3e4 * size() / (vertices + 1.0)));
+  const int workers = this->workers(control);
   std::vector<std::vector<u32>> counts(workers, std::vector<u32>(vertices));
   parallel_ranges(control, workers, size(), kEdgesPerPoll, [&](size_t e, size_t end, int worker) {
     u32* count = counts[worker].data();

@@ -24,6 +24,9 @@ struct Edges {
   size_t size() const { return colors.size(); }
   Edge operator[](size_t e) const { return {u32(ends[2 * e]), u32(ends[2 * e + 1])}; }
 
+  // How many threads are worth a pass over the edges, if each needs an array by vertex.
+  int workers(const Control& control) const;
+
   std::span<const i32> ends;
   std::span<i32> colors;
   u32 vertices;

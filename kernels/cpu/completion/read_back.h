@@ -9,46 +9,67 @@
 
 namespace gk {
 
-// A stable counting sort of the edges by their lower ends, which can be replayed.
+// One slot for each edge, in the order of a stable counting sort by the lower end. Going over the
+// edges again finds the same slots, so no slot has to name its edge.
+template <class Slot>
 class EdgeSlots {
  public:
   EdgeSlots(const Edges& edges, int workers, Control& control)
       : edges_(edges),
         control_(control),
+        slots_(edges.size()),
         start_(size_t(edges.vertices) + 1),
         cursors_(workers, std::vector<u32>(edges.vertices)) {
-    for_each([](size_t, u32, u32) {}, false);
+    parallel_for(control, workers, workers, [&](size_t share, int) {
+      for_each_batch(share, [&, count = cursors_[share].data()](size_t e, size_t end) {
+        for (; e < end; e++) count[lower_end(e)]++;
+      });
+    });
     u32 total = 0;
     for (u32 v = 0; v < edges.vertices; start_[++v] = total)
       for (auto& cursor : cursors_) total += std::exchange(cursor[v], total);
   }
 
-  // The slots of the edges whose lower end is v begin here.
-  u32 start(u32 v) const { return start_[v]; }
+  // The slots of the edges whose lower end is v.
+  std::span<Slot> at(size_t v) const {
+    return {slots_.data() + start_[v], start_[v + 1] - start_[v]};
+  }
 
-  // Calls visit(edge, higher end, slot) on every edge.
+  // Calls visit(edge, slot) on every edge.
   template <class Visit>
-  void for_each(Visit visit, bool rewind = true) {
-    size_t shares = cursors_.size();
-    parallel_for(control_, int(shares), shares, [&](size_t share, int) {
+  void for_each(Visit visit) const {
+    parallel_for(control_, int(cursors_.size()), cursors_.size(), [&](size_t share, int) {
       std::vector<u32> cursors = cursors_[share];
-      u32* cursor = cursors.data();
-      const i32* ends = edges_.ends.data();
-      const Visit local = visit;
-      size_t e = edges_.size() * share / shares, last = edges_.size() * (share + 1) / shares;
-      for (; e < last; control_.check_interrupt())
-        for (size_t end = std::min(last, e + kEdgesPerPoll); e < end; e++) {
-          u32 u = ends[2 * e], v = ends[2 * e + 1], low = std::min(u, v);
-          local(e, u ^ v ^ low, cursor[low]++);
-        }
-      if (!rewind) cursors_[share] = std::move(cursors);
+      for_each_batch(share,
+                     [&, cursor = cursors.data(), all = slots_.data()](size_t first, size_t end) {
+                       Slot* slots[kBatch];
+                       for (size_t e = first; e < end; e++)
+                         prefetch(slots[e - first] = all + cursor[lower_end(e)]++);
+                       for (size_t e = first; e < end; e++) visit(e, *slots[e - first]);
+                     });
     });
   }
 
  private:
+  static constexpr size_t kBatch = 128;
+
+  u32 lower_end(size_t e) const { return std::min(edges_[e].u, edges_[e].v); }
+
+  template <class Work>
+  void for_each_batch(size_t share, Work work) const {
+    size_t e = edges_.size() * share / cursors_.size(),
+           last = edges_.size() * (share + 1) / cursors_.size();
+    for (; e < last; e += kBatch) {
+      if (e % kEdgesPerPoll < kBatch) control_.check_interrupt();
+      work(e, std::min(last, e + kBatch));
+    }
+  }
+
   const Edges& edges_;
   Control& control_;
+  Buffer<Slot> slots_;
   std::vector<u32> start_;
+  // For each worker's share of the edges, its first slot at each vertex.
   std::vector<std::vector<u32>> cursors_;
 };
 
@@ -56,11 +77,9 @@ class EdgeSlots {
 // A Slot holds a vertex, and later one more than a color.
 template <class Slot, class Table>
 void read_back(const Table& table, u32 palette, Edges& edges, Control& control) {
-  int workers = workers_for(control, std::min(1.0, 3e4 / (edges.vertices + 1.0)) * edges.size());
-  EdgeSlots order(edges, workers, control);
-  Buffer<Slot> buffer(edges.size());
-  Slot* slots = buffer.data();
-  order.for_each([slots](size_t, u32 higher, u32 slot) { slots[slot] = Slot(higher); });
+  const int workers = edges.workers(control);
+  const EdgeSlots<Slot> slots(edges, workers, control);
+  slots.for_each([&](size_t e, Slot& slot) { slot = Slot(std::max(edges[e].u, edges[e].v)); });
 
   // A list of colors for each mate. The edges use up those of the higher mates, and the others are
   // never read, since a worker's vertices only go up.
@@ -76,7 +95,7 @@ void read_back(const Table& table, u32 palette, Edges& edges, Control& control) 
     Slot *first = lists[worker].first.data(), *next = lists[worker].next.data();
     auto& columns = lists[worker].columns;
     for (; u < end; u++) {
-      std::span own(slots + order.start(u32(u)), slots + order.start(u32(u + 1)));
+      std::span own = slots.at(u);
       if (own.empty()) continue;
       columns.for_each_mate(u32(u), [=](size_t color, u32 mate) {
         next[color + 1] = std::exchange(first[std::min(mate, no_vertex)], Slot(color + 1));
@@ -88,9 +107,8 @@ void read_back(const Table& table, u32 palette, Edges& edges, Control& control) 
     }
   });
 
-  order.for_each([slots, colors = edges.colors.data()](size_t e, u32, u32 slot) {
-    colors[e] = i32(slots[slot]) - 1;
-  });
+  slots.for_each(
+      [colors = edges.colors.data()](size_t e, Slot slot) { colors[e] = i32(slot) - 1; });
 }
 
 }  // namespace gk

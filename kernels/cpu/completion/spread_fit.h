@@ -1,4 +1,4 @@
-// First fit for graphs of even degrees, on many threads and without a scan.
+// First fit for graphs whose degrees are alike, on many threads and without a scan.
 //
 // The palette is cut into parts of one word, and the edges are dealt out to them. What does not fit
 // its part moves on to the next. The parts depend on the palette alone, not on the threads.
@@ -62,6 +62,7 @@ class SpreadFit {
     u64* open;  // for each vertex, the colors of this part that are free
     u32 first, width;
 
+    void prefetch_open(Edge edge) const { prefetch(&open[edge.u]), prefetch(&open[edge.v]); }
     i32 take(Edge edge) const {
       u64 both = open[edge.u] & open[edge.v], lowest = both & (0 - both);
       open[edge.u] ^= lowest, open[edge.v] ^= lowest;
@@ -84,37 +85,34 @@ class SpreadFit {
     std::vector<Misfit> misfits;
     misfits.reserve(edges_.size() / parts_ / 8);
     const size_t count = edges_.size(), stride = parts_ * kHand;
-    const i32* ends = edges_.ends.data();
-    Table& table = table_;
-    auto edge_at = [ends](size_t e) { return Edge{u32(ends[2 * e]), u32(ends[2 * e + 1])}; };
-    auto enter = [&](size_t e, size_t end) {
-      for (; e < end; e++)
-        if (i32 color = own.colors[e]; color != kUncolored) own.enter(edge_at(e), color);
+    // The table's lines are asked for at once and written a hand later, or each store would wait.
+    size_t pending = 0, pending_end = 0;
+    auto enter_pending = [&] {
+      for (; pending < pending_end; pending++)
+        if (i32 color = own.colors[pending]; color != kUncolored) own.enter(edges_[pending], color);
     };
-    size_t begin_last = 0, end_last = 0;
     for (size_t start = p * kHand, hands = 1; start < count; start += stride, hands++) {
       if (hands % (kEdgesPerPoll / kHand) == 0) control.check_interrupt();
-      if (size_t ahead = start + 4 * stride; ahead + kHand < count) {
-        for (size_t offset : {size_t(0), kHand, 2 * kHand}) prefetch(&ends[2 * ahead + offset]);
-        prefetch(&own.colors[ahead]), prefetch(&own.colors[ahead + kHand]);
-      }
-      // The table's lines are asked for first and written a hand later, or each store would wait.
+      if (start + 4 * stride + kHand < count) prefetch_hand(start + 4 * stride);
       const size_t end = std::min(count, start + kHand);
       for (size_t e = start; e < end; e++) {
-        Edge edge = edge_at(e);
-        if (e + stride < count)
-          prefetch(&own.open[edge_at(e + stride).u]), prefetch(&own.open[edge_at(e + stride).v]);
-        i32 color = own.colors[e] = own.take(edge);
-        if (color == kUncolored) [[unlikely]]
-          misfits.push_back({edge, u32(e)});
+        if (e + stride < count) own.prefetch_open(edges_[e + stride]);
+        Edge edge = edges_[e];
+        if (i32 color = own.colors[e] = own.take(edge); color != kUncolored) [[likely]]
+          table_.prefetch(color, edge.u), table_.prefetch(color, edge.v);
         else
-          table.prefetch(color, edge.u), table.prefetch(color, edge.v);
+          misfits.push_back({edge, u32(e)});
       }
-      enter(begin_last, end_last);
-      begin_last = start, end_last = end;
+      enter_pending();
+      pending = start, pending_end = end;
     }
-    enter(begin_last, end_last);
+    enter_pending();
     return misfits;
+  }
+
+  void prefetch_hand(size_t start) const {
+    for (size_t e : {start, start + kHand / 2, start + kHand}) prefetch(&edges_.ends[2 * e]);
+    prefetch(&edges_.colors[start]), prefetch(&edges_.colors[start + kHand]);
   }
 
   static void retry(std::vector<Misfit>& misfits, Part part) {
