@@ -14,8 +14,9 @@ from gpukahn.backends.peeling import Backlog, Matchings
 from gpukahn.job import Job
 from gpukahn.polytope.odd_sets import edges_inside, violated_odd_sets
 
-# How many pairs and matched edges are handled under odd sets before any allowance is spent.
-_EFFORT_FOR_OPTIMUM = 3_000_000
+# The effort spent under odd sets before any allowance is: one unit for each matched edge, and
+# several for each pair that the oracle sees.
+_EFFORT_FOR_OPTIMUM, _ORACLE_EFFORT = 3_000_000, 8
 
 
 class _Run(NamedTuple):
@@ -49,7 +50,8 @@ def peel(pairs: Pairs, length: int, job: Job, allowance: int = 0) -> tuple[list[
                 backlog, least_repeat, batch = run.rest, run.least_repeat, 2 * batch
 
             if set_decides or len(backlog.set_slacks):
-                effort += len(pairs.counts) + sum(len(part.members) for part in run.taken)
+                effort += _ORACLE_EFFORT * len(pairs.counts)
+                effort += sum(len(part.members) for part in run.taken)
             advance(math.log1p(length) - math.log1p(min(length, backlog.length)))
     return taken, backlog.pairs
 
