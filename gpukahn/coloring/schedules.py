@@ -19,7 +19,7 @@ from gpukahn.graph.adapters import as_multigraph
 from gpukahn.job import Job
 from gpukahn.polytope.fractional import pairs_to_cover
 from gpukahn.polytope.odd_sets import densest
-from gpukahn.polytope.peeling import peel, peel_greedily
+from gpukahn.polytope.peeling import peel, peel_greedily, require_room
 from gpukahn.polytope.row_matrix import row_matrix
 
 if TYPE_CHECKING:
@@ -129,6 +129,7 @@ def _allowance(pairs: Pairs, index: Fraction) -> int:
 
 
 def _color_classes(pairs: Pairs, job: Job) -> Matchings:
+    require_room(int(pairs.counts.sum()))
     members = np.repeat(np.arange(len(pairs.counts), dtype=np.int32), pairs.counts)
     colors = complete(pairs.ends[members], pairs.vertex_bound, job).colors
     sizes = np.bincount(colors)

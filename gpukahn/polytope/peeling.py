@@ -11,18 +11,36 @@ from typing import NamedTuple
 
 from gpukahn.backends.pairs import Pairs
 from gpukahn.backends.peeling import Backlog, Matchings
+from gpukahn.errors import InputError
 from gpukahn.job import Job
+from gpukahn.memory import memory_limit
 from gpukahn.polytope.odd_sets import edges_inside, violated_odd_sets
 
 # The effort spent under odd sets before any allowance is: one unit for each matched edge, and
 # several for each pair that the oracle sees.
 _EFFORT_FOR_OPTIMUM, _ORACLE_EFFORT = 3_000_000, 8
 
+# The peak, for each entry of the matrix of matchings.
+_BYTES_PER_ENTRY = 48
+
 
 class _Run(NamedTuple):
     taken: list[Matchings]
     rest: Backlog
     least_repeat: int
+
+
+def require_room(entries: int) -> None:
+    """Refuse matchings with so many edges in all that they would exhaust the memory."""
+    if entries * _BYTES_PER_ENTRY > memory_limit():
+        raise InputError(
+            f"the matchings of this graph would list at least {entries:,} edges, which does not "
+            "fit in memory; split the graph into parts, or round small counts away"
+        )
+
+
+def _entries(parts: list[Matchings]) -> int:
+    return sum(len(part.members) for part in parts)
 
 
 def peel(pairs: Pairs, length: int, job: Job, allowance: int = 0) -> tuple[list[Matchings], Pairs]:
@@ -47,11 +65,12 @@ def peel(pairs: Pairs, length: int, job: Job, allowance: int = 0) -> tuple[list[
                 batch = (batch + 1) // 2
             else:
                 taken += run.taken
+                require_room(_entries(taken))
                 backlog, least_repeat, batch = run.rest, run.least_repeat, 2 * batch
 
             if set_decides or len(backlog.set_slacks):
                 effort += _ORACLE_EFFORT * len(pairs.counts)
-                effort += sum(len(part.members) for part in run.taken)
+                effort += _entries(run.taken)
             advance(math.log1p(length) - math.log1p(min(length, backlog.length)))
     return taken, backlog.pairs
 

@@ -95,3 +95,12 @@ def test_the_switch_example_finishes_with_its_busiest_port(capsys):
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "switch.py"))
     busiest = max(example["packets"].sum(axis).max() for axis in (0, 1))
     assert f"in {busiest:,} time slots" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("unit", [1, 10**6])
+def test_a_schedule_too_large_for_memory_is_refused(monkeypatch, unit):
+    # The hub is never idle, so each of its 1,000 matchings must list all 1,000 other pairs.
+    monkeypatch.setattr(peeling, "memory_limit", lambda: 10**7)
+    edges = [("hub", leaf) for leaf in range(1000)] + [((0, i), (1, i)) for i in range(1000)]
+    with pytest.raises(InputError, match="does not fit in memory"):
+        schedule(Multigraph(edges, [unit] * 1000 + [1000 * unit] * 1000))
