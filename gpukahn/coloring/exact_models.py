@@ -47,7 +47,7 @@ def decide(demands: list[Demand], effort: float, job: Job) -> Verdict:
     alike = all(demand.palette == palette for demand in demands)
     # With few pairs for so many colors, it is better to count how often each matching is used.
     thick = alike and sum(demand.copies for demand in demands) >= 2 * len(demands)
-    if thick and (matchings := _useful_matchings(demands, len(palette))) is not None:
+    if thick and (matchings := _useful_matchings(demands, job)) is not None:
         return _by_matchings(demands, matchings, effort, job)
     variables = sum(len(demand.palette) for demand in demands)
     if variables * _BYTES_PER_VARIABLE <= memory_limit():
@@ -130,9 +130,9 @@ def _by_matchings(
     return Verdict([row[: demand.copies] for row, demand in zip(colors, demands, strict=True)])
 
 
-def _useful_matchings(demands: list[Demand], num_colors: int) -> list[tuple[int, ...]] | None:
+def _useful_matchings(demands: list[Demand], job: Job) -> list[tuple[int, ...]] | None:
     """The maximal matchings that cover every vertex of full degree, or None if they are many."""
-    at = _demands_at(demands)
+    at, num_colors = _demands_at(demands), len(demands[0].palette)
     if len(at) > _MOST_VERTICES:
         return None
     full = {vertex for vertex in at if sum(demands[n].copies for n in at[vertex]) >= num_colors}
@@ -151,7 +151,9 @@ def _useful_matchings(demands: list[Demand], num_colors: int) -> list[tuple[int,
 
     matchings: list[tuple[int, ...]] = []
     stack: list[Any] = [((1 << len(at)) - 1, 0, ())]
-    for _ in range(_MOST_STEPS):
+    for step in range(_MOST_STEPS):
+        if step % 4096 == 0 and job.expired():
+            break
         if not stack:
             return matchings
         undecided, exposed, chosen = stack.pop()

@@ -88,8 +88,10 @@ def _run(backlog: Backlog, least_repeat: int, steps: int, job: Job) -> _Run:
 
 def peel_greedily(pairs: Pairs) -> list[Matchings]:
     """Take every edge, quickly and with no regard for the length."""
-    backlog, taken = Backlog(pairs, 2**63 - 1), []
+    backlog, taken, batch = Backlog(pairs, 2**63 - 1), [], 8
     while thickest := int(backlog.pairs.counts.max(initial=0)):
-        matchings, backlog = backlog.take(1 + thickest // 8, len(pairs.counts), math.inf)
+        matchings, backlog = backlog.take(1 + thickest // 8, batch, math.inf)
         taken.append(matchings)
+        require_room(_entries(taken))
+        batch += len(matchings.repeats)
     return taken

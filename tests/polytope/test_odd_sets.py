@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from bench import families
-from gpukahn.backends.pairs import collapse
+from gpukahn.backends.pairs import Pairs, collapse
 from gpukahn.job import Job
 from gpukahn.polytope.odd_sets import densest, violated_odd_sets
 from tests import oracles
@@ -84,3 +84,15 @@ def test_a_long_odd_cycle():
     pairs = pairs_of(np.column_stack([np.arange(n), (np.arange(n) + 1) % n]))
     index, witness = densest(pairs, Job())
     assert (index, len(witness)) == (Fraction(n, n // 2), n)
+
+
+def test_pairs_that_are_not_distinct_cannot_crash_the_kernel():
+    rng = np.random.default_rng(0)
+    refused = 0
+    for _ in range(300):
+        pairs = Pairs(rng.permutation(32).reshape(-1, 2).astype(np.int32) % 8, np.ones(16, int), 8)
+        try:
+            violated_odd_sets(pairs, 4, Job())
+        except ValueError:
+            refused += 1
+    assert refused > 0

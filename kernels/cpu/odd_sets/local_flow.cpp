@@ -1,6 +1,7 @@
 #include "cpu/odd_sets/local_flow.h"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace gk {
 
@@ -20,6 +21,8 @@ Cut LocalFlow::flow(int32_t source, int64_t goal, int64_t sink_level) {
   absorb(source, intake(source));
   for (Arc& arc : network_.arcs_of(source)) {
     if (network_.in_root(arc.head)) continue;
+    if (arc.head == source || network_.nodes_[arc.head].place != Network::kOutside)
+      throw std::invalid_argument("a pair is repeated or is a self-loop");
     int64_t taken = std::min(arc.residual, intake(arc.head));
     absorb(arc.head, taken);
     if (taken < arc.residual) enter(arc.head, arc.residual - taken);
