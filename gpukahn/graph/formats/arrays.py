@@ -117,8 +117,10 @@ def first_blank(column: pa.ChunkedArray) -> int | None:
     """The first row whose cell is null or empty text."""
     if column.null_count:
         return int(true_rows(column.is_null())[0])
-    if column.type == pa.string() and not (lengths := text_lengths(column)).all():
-        return int(lengths.argmin())
+    if column.type == pa.string() and not all(
+        np.diff(text_offsets(c)).all() for c in column.chunks
+    ):
+        return int(text_lengths(column).argmin())
     return None
 
 

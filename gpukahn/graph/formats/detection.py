@@ -95,5 +95,5 @@ def may_be_metis(data: bytes) -> bool:
     if not header or int(header[1]) > len(data):
         return False
     lines = data.count(b"\n", header.end()) - (data.count(b"\n%", header.end() - 1))
-    blank = len(data) - len(data.rstrip(b"\n")) - 1 if data.endswith(b"\n\n") else 0
+    blank = data.count(b"\n", len(data.rstrip())) - 1
     return lines - blank <= int(header[1]) <= lines + 1

@@ -38,8 +38,10 @@ def choose_ends(
         # pandas and R write the row number in a column that has no name.
         free = [at for at in free if header[at] or (at > 0 and any(sample(at)))]
     elif len(free) > 2:
-        filled = [at for at in free if any(sample(at))]
-        free = filled if len(filled) >= 2 else free[:2]
+        # Empty columns may frame a table. One inside it is more likely a missing end.
+        filled = [place for place, at in enumerate(free) if any(sample(at))]
+        if len(filled) >= 2:
+            free = free[filled[0] : filled[-1] + 1]
     if len(free) == 3 and [names.is_common_name(header[at]) for at in free] == [False, False, True]:
         return free[0], free[1]
     if len(free) < 2:

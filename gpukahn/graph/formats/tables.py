@@ -30,10 +30,9 @@ def from_text_rows(
         del columns[-1], header[-1]
     table, place = pa.Table.from_arrays(columns, names=header), rows.place
 
-    unwanted = np.ones(len(table), bool)
-    for column in columns:
-        if unwanted.any():
-            unwanted &= arrays.text_lengths(column) == 0
+    unwanted = np.zeros(len(table), bool)
+    if all(arrays.first_blank(column) is not None for column in columns):
+        unwanted = sum(map(arrays.text_lengths, columns), np.int32(0)) == 0
     if len(repeats := _repeated_headers(table)):
         source.notice(f"skipped the header where it recurs, as at {place(repeats[0])}")
         unwanted[repeats] = True

@@ -171,6 +171,7 @@ LEAGUE = "".join(f"{'ABCD'[i % 4]}x,{'ABCD'[(i + 1) % 4]}x\n" for i in range(20)
         ("Heim,Gast\nn1,n2\nn3,n4\n", {}, ["line 1", "--no-header"]),
         ("3 4\n1 2\n2 3\n3 1\n1 2\n", {}, ["line 1", "--skip 1"]),
         ("(1, 2)\n(2, 3)\n", {}, ["tuples"]),
+        ("a,,x\nb,,y\n", {}, ["--columns"]),
         ("a,b;c\nd,e;f\n", {}, ["--delimiter"]),
         ("a,b,3.000\nb,c,2\n", {"count": 3}, ["line 1", "3000", "--decimal"]),
         ("a;b;3,000\nb;c;2,000\n", {"count": 3}, ["line 1", "--decimal"]),

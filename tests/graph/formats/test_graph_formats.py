@@ -27,6 +27,7 @@ GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n{}\n</graphm
         (f"{BANNER} real general\n3 3 3\n1 2 1\n2 1 1\n2 3 1\n", [(1, 2), (2, 1), (2, 3)], 3),
         (f"{BANNER} complex general\n1 2 2\n1 1 0 1\n1 2 1 0\n", [("r1", "c1"), ("r1", "c2")], 3),
         ("% c\n5 2\n\n3\n2 4\n3\n\n", [(2, 3), (3, 4)], 5),
+        ("3 2\n2\n1 3\n2\n  \n", PATH, 3),
         ("3 2 11\n9 2 4\n9 1 4 3 5\n9 2 5\n", PATH, 3),
         ("% asym positive\n% 2 4 4\n1 2 7\n2 3\t1\n", PATH, 4),
         ("% bip unweighted\n1 1\n2 1\n", [("r1", "c1"), ("r2", "c1")], 3),
