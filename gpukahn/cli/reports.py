@@ -54,7 +54,7 @@ class Reports:
         if stored.number in (None, 1) or stored.file != self._file:
             self._end_tally()
         if stored.number is None:
-            self._summarize(f"{stored.name}: {_summary(coloring)}")
+            self._summarize(f"{stored.name}: {_summary(stored, coloring)}")
         else:
             self._file = stored.file
             self._tally[coloring.num_colors] += 1
@@ -103,9 +103,12 @@ def _record(stored: StoredGraph, coloring: Coloring) -> dict[str, Any]:
     }
 
 
-def _summary(coloring: Coloring) -> str:
+def _summary(stored: StoredGraph, coloring: Coloring) -> str:
     graph, stats = coloring.graph, coloring.stats
     proof = "optimal" if coloring.optimal else f"lower bound {coloring.lower_bound:,}"
+    if "--lists" in stored.extras:
+        # A list coloring does not try to use few colors, so a bound would only puzzle.
+        proof = "each from its list"
     return (
         f"{terminal.amount(graph.num_edges, 'edge')}, "
         f"{terminal.amount(coloring.num_colors, 'color')}, {proof} "
