@@ -19,7 +19,7 @@ _SETUP_SECONDS = 120
 # Beyond this, a line graph takes gigabytes.
 _MOST_LINE_GRAPH_EDGES = 30_000_000
 # A quick racer is run again, at most this often and for about this long, and its best time counts.
-_MOST_RUNS, _REPEAT_SECONDS = 5, 1.0
+_MOST_RUNS, _REPEAT_SECONDS = 5, 0.5
 
 
 @dataclass
