@@ -9,9 +9,11 @@ latin      Latin squares with holes beside CP-SAT: the FILEs, or else generated 
 
 import argparse
 import math
+import statistics
+import sys
 import time
-import tracemalloc
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -91,24 +93,34 @@ def threshold(asked: argparse.Namespace) -> None:
                 print(f"{name}, {kind}, {method}: {size} = {size / index:.2f} χ*", flush=True)
 
 
+def cost(method: str, vertices: int, degree: int, size: int, palette: int) -> tuple[float, int]:
+    """The median seconds, and the bytes by which the process's peak grows."""
+    import resource
+
+    edges = families.regular(vertices, degree).edges
+    lists = random_lists(len(edges), size, palette)
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    runs = [gk.list_edge_color(edges, lists, method=method, seed=seed).stats for seed in SEEDS]
+    growth = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+    unit = 1 if sys.platform == "darwin" else 1024
+    return statistics.median(stats.seconds for stats in runs), growth * unit
+
+
 def scaling(_: argparse.Namespace) -> None:
-    cases = [("auto", 400, 128, 128, 132), ("auto", 400, 128, 128, 384), ("kahn", 200, 48, 64, 128)]
-    for method, vertices, degree, size, palette in cases:
-        seconds, peaks = [], []
-        for scale in 1, 10:
-            edges = families.regular(scale * vertices, degree).edges
-            lists = random_lists(len(edges), size, palette)
-            runs = [gk.list_edge_color(edges, lists, method=method, seed=seed) for seed in SEEDS]
-            seconds.append(np.median([run.stats.seconds for run in runs]))
-            tracemalloc.start()
-            gk.list_edge_color(edges, lists, method=method)
-            peaks.append(tracemalloc.get_traced_memory()[1])
-            tracemalloc.stop()
-        print(
-            f"{method}, {size} of {palette} colors, {len(edges):,} edges: {seconds[1]:.2f} s, "
-            f"{seconds[1] / seconds[0]:.1f} times a tenth of them; "
-            f"{peaks[1] / peaks[0]:.1f} times the peak of Python and NumPy memory"
-        )
+    cases = ("auto", 2000, 64, 64, 66), ("auto", 2000, 64, 64, 192), ("kahn", 200, 48, 64, 128)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh_process:
+        for method, vertices, degree, size, palette in cases:
+            (short, small), (long, large) = (
+                fresh_process.submit(cost, method, scale * vertices, degree, size, palette).result()
+                for scale in (1, 10)
+            )
+            edges = 5 * vertices * degree
+            print(
+                f"{method}, {size} of {palette} colors, {edges // 10:,} and {edges:,} edges: "
+                f"{short:.2f} s and {long:.2f} s ({long / short:.1f} times), "
+                f"{small / 1e6:.0f} MB and {large / 1e6:.0f} MB "
+                f"({large / edges / size:.1f} bytes for each color of a list)"
+            )
 
 
 def cp_sat(edges: np.ndarray, allowed: np.ndarray, limit: float, threads: int) -> str:
