@@ -6,18 +6,14 @@ entries take turns, and each one's best time counts.
 
 import argparse
 import ctypes
-import os
-import shlex
-import subprocess
-import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 from unittest import mock
 
 import networkx as nx
 import numpy as np
 
+from bench.baselines import compiled
 from bench.race import markdown_table
 from gpukahn import Multigraph, sample_matchings
 from gpukahn.backends import sweeps
@@ -29,13 +25,7 @@ Sampler = Callable[[int], float]
 
 
 def textbook(edges: np.ndarray) -> Sampler:
-    with tempfile.TemporaryDirectory() as folder:
-        library = os.path.join(folder, "textbook_chain.so")
-        compiler = shlex.split(os.environ.get("CXX", "c++"))
-        source = Path(__file__).with_name("textbook_chain.cpp")
-        flags = ["-std=c++20", "-O3", "-shared", "-fPIC"]
-        subprocess.run([*compiler, *flags, source, "-o", library], check=True)
-        chain = ctypes.CDLL(library).textbook_chain
+    chain = compiled("textbook_chain")
     chain.restype = ctypes.c_double
     model = edges.ctypes, len(edges), int(edges.max()) + 1, ctypes.c_double(ACTIVITY)
     return lambda samples: chain(*model, TEXTBOOK_SWEEPS, samples)

@@ -28,8 +28,7 @@ from gpukahn.sampling.ensembles import (
 METHODS = ("auto", "vector", "worm", "exact")
 # Above this activity a chain can be caught for long, so the exact method comes first.
 _STEEP_ACTIVITY = 100
-# Above this one, holes are so rare that worms are faster than the vector path, unless
-# their holes are shut in.
+# Above this one, holes are so rare that worms are faster, unless the holes are shut in.
 _WORM_ACTIVITY = 1000
 # The exact method also comes first where chains would take this many steps.
 _LONG_RUN = 3e9
