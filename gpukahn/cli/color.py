@@ -86,8 +86,10 @@ def color(
 
     status = 0
     with contextlib.ExitStack() as stack:
-        reports = stack.enter_context(Reports(files, output, output_format, json))
-        graphs = inputs.load_all(files, wanted, loops)
+        reports = stack.enter_context(
+            Reports(files, output, output_format, json, options["progress"])
+        )
+        graphs = inputs.load_all(files, wanted, loops, options["progress"])
         if wanted.extras:
             outcomes = _one_by_one(graphs, options, list_separator)
         else:

@@ -1,6 +1,8 @@
 """Reads the graphs that a command was given, and says what was assumed about them."""
 
+import contextlib
 import glob
+import itertools
 import os
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +13,7 @@ from gpukahn.graph import reading as files
 from gpukahn.graph.formats.request import Request
 from gpukahn.graph.formats.stored import StoredGraph
 from gpukahn.options import one_of
+from gpukahn.progress import bar
 
 _UNCOLORED = "left uncolored"
 
@@ -40,11 +43,15 @@ def request(reading: Reading, **extras: str | None) -> Request:
 
 
 def load_all(
-    paths: Sequence[str], wanted: Request, loops: str
+    paths: Sequence[str], wanted: Request, loops: str, progress: bool = False
 ) -> Iterator[StoredGraph | InputError]:
     """Every graph of these files, with an error in the place of each bad one."""
     for path in paths:
-        for item in files.load_or_fail(path, wanted):
+        items = files.load_or_fail(path, wanted)
+        # A file of many graphs is read bit by bit; any other is all read by its first item.
+        with bar("Reading", None) if progress else contextlib.nullcontext():
+            first = next(items)
+        for item in itertools.chain([first], items):
             try:
                 yield item if isinstance(item, InputError) else announce(item, loops)
             except InputError as error:

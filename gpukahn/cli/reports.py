@@ -10,19 +10,21 @@ from gpukahn.cli import terminal
 from gpukahn.coloring.result import Coloring
 from gpukahn.errors import InputError
 from gpukahn.graph.formats.stored import StoredGraph
+from gpukahn.progress import bar
 
 
 class Reports:
     """Standard output carries one thing: the JSON, or else the table, or else the summaries."""
 
     def __init__(
-        self, files: list[str], output: str | None, format: str | None, json: bool
+        self, files: list[str], output: str | None, format: str | None, json: bool, progress: bool
     ) -> None:
         output = "-" if output == "/dev/stdout" else output
         if json and output == "-":
             raise InputError("--json and -o - both write to standard output; give -o a file")
         self._json = json
         self._to_file = output not in (None, "-")
+        self._progress = progress and self._to_file
         self._stack = contextlib.ExitStack()
         self._tables = None
         if output is not None or not json:
@@ -46,7 +48,9 @@ class Reports:
 
     def add(self, stored: StoredGraph, coloring: Coloring) -> None:
         if self._tables is not None:
-            self._tables.add(stored, coloring)
+            shown = self._progress and stored.number is None
+            with bar("Writing", None) if shown else contextlib.nullcontext():
+                self._tables.add(stored, coloring)
         if self._json:
             with self._surviving_closed_pipe():
                 terminal.say_json(_record(stored, coloring))

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import inspect
 import io
@@ -187,6 +188,21 @@ def test_a_terminal_gets_the_first_rows_as_plain_text(gpukahn, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     done = gpukahn("color t.csv --count n", {"t.csv": "from,to,n\n\x1b[2J,b,100\n"})
     assert done.out.count("\\x1b[2J,b,1,") == 12 and "88 more rows" in done.err
+
+
+@pytest.mark.parametrize(
+    "terminal, flag, shown", [(True, "", 2), (True, "--no-progress", 0), (False, "--progress", 0)]
+)
+def test_reading_and_writing_show_bars_on_a_terminal(gpukahn, monkeypatch, terminal, flag, shown):
+    names = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    for module in "inputs", "reports":
+        monkeypatch.setattr(
+            f"gpukahn.cli.{module}.bar",
+            lambda name, total: contextlib.nullcontext(names.append(name)),
+        )
+    assert gpukahn(f"color t.csv -o out.csv {flag}", TRIANGLE).status == 0
+    assert names == ["Reading", "Writing"][:shown]
 
 
 def test_plot(gpukahn):
