@@ -1,7 +1,7 @@
 """Compiles the kernels for real GPUs, which needs none, and reads the compiler's report."""
 
+import os
 import re
-import sys
 from dataclasses import dataclass
 
 import pytest
@@ -22,12 +22,11 @@ class Usage:
 
 
 def missing(tool, remedy):
-    """A check that quietly skips protects nobody, so this fails wherever CUDA exists."""
-    if sys.platform == "darwin":
-        pytest.skip(f"{tool} does not exist for macOS")
-    pytest.fail(
-        f"{tool} is missing, so the CUDA kernels cannot be checked; {remedy}", pytrace=False
-    )
+    """A check that skips in CI protects nobody. Elsewhere a C++ compiler is all that is asked."""
+    message = f"{tool} is missing, so the CUDA kernels cannot be checked; {remedy}"
+    if os.environ.get("CI"):
+        pytest.fail(message, pytrace=False)
+    pytest.skip(message)
 
 
 def real_cupy():
