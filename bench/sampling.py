@@ -69,9 +69,11 @@ def main() -> None:
     rates, sizes = dict.fromkeys(entries, 0.0), {}
     for _ in range(chosen.repeats):
         for name, (sampler, samples) in entries.items():
-            started = time.perf_counter()
-            sizes[name] = sampler(samples)
-            rates[name] = max(rates[name], samples / (time.perf_counter() - started))
+            # Twice in a row, because the cost of fresh pages depends on what ran last.
+            for _ in range(2):
+                started = time.perf_counter()
+                sizes[name] = sampler(samples)
+                rates[name] = max(rates[name], samples / (time.perf_counter() - started))
 
     baseline, one_thread, *_ = rates.values()
     lines = [["sampler", "samples a second", "× textbook", "× 1 thread", "mean size"]]
