@@ -7,11 +7,14 @@ import argparse
 import functools
 import multiprocessing
 import re
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 import gpukahn
 from bench import families
@@ -58,20 +61,26 @@ def _memory(field: str) -> int:
     return 1024 * int(found[1])
 
 
-def _measure(make: Make) -> Cost:
+def _measure(path: Path, optimum: int) -> Cost:
     gpukahn.edge_color([(0, 1)])
-    edges, optimum = make()
-    # This resets the peak, which the generator has raised.
-    Path("/proc/self/clear_refs").write_text("5")
+    edges = np.load(path)
     before, start = _memory("VmRSS"), time.perf_counter()
-    coloring = gpukahn.edge_color(edges)
-    seconds = time.perf_counter() - start
-    return Cost(len(edges), coloring.num_colors - optimum, seconds, _memory("VmHWM") - before)
+    excess = gpukahn.edge_color(edges).num_colors - optimum
+    seconds, peak = time.perf_counter() - start, _memory("VmHWM") - before
+    if seconds < 1:
+        seconds = best_time(lambda: gpukahn.edge_color(edges))[0]
+    return Cost(len(edges), excess, seconds, peak)
 
 
 def cost_of(make: Make) -> Cost:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_measure, make).result()
+    """The graph goes through a file, or memory that its generator had freed would hide the peak."""
+    edges, optimum = make()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "edges.npy")
+        np.save(path, edges)
+        del edges
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            return process.submit(_measure, path, optimum).result()
 
 
 def thread_table() -> str:

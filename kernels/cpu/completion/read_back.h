@@ -11,13 +11,11 @@ namespace gk {
 
 // One slot for each edge, in the order of a stable counting sort by the lower end. Going over the
 // edges again finds the same slots, so no slot has to name its edge.
-template <class Slot>
 class EdgeSlots {
  public:
   EdgeSlots(const Edges& edges, int workers, Control& control)
       : edges_(edges),
         control_(control),
-        slots_(edges.size()),
         start_(size_t(edges.vertices) + 1),
         cursors_(workers, std::vector<u32>(edges.vertices)) {
     parallel_for(control, workers, workers, [&](size_t share, int) {
@@ -31,17 +29,16 @@ class EdgeSlots {
   }
 
   // The slots of the edges whose lower end is v.
-  std::span<Slot> at(size_t v) const {
-    return {slots_.data() + start_[v], start_[v + 1] - start_[v]};
-  }
+  template <class Slot>
+  std::span<Slot> at(Slot* all, size_t v) const { return {all + start_[v], all + start_[v + 1]}; }
 
   // Calls visit(edge, slot) on every edge.
-  template <class Visit>
-  void for_each(Visit visit) const {
+  template <class Slot, class Visit>
+  void for_each(Slot* all, Visit visit) const {
     parallel_for(control_, int(cursors_.size()), cursors_.size(), [&](size_t share, int) {
       std::vector<u32> cursors = cursors_[share];
       for_each_batch(share,
-                     [&, cursor = cursors.data(), all = slots_.data()](size_t first, size_t end) {
+                     [&, cursor = cursors.data()](size_t first, size_t end) {
                        Slot* slots[kBatch];
                        for (size_t e = first; e < end; e++)
                          prefetch(slots[e - first] = all + cursor[lower_end(e)]++);
@@ -67,7 +64,6 @@ class EdgeSlots {
 
   const Edges& edges_;
   Control& control_;
-  Buffer<Slot> slots_;
   std::vector<u32> start_;
   // For each worker's share of the edges, its first slot at each vertex.
   std::vector<std::vector<u32>> cursors_;
@@ -76,10 +72,14 @@ class EdgeSlots {
 // The copies of a pair take the pair's colors in order. Those that are left over get kUncolored.
 // A Slot holds a vertex, and later one more than a color.
 template <class Slot, class Table>
-void read_back(const Table& table, u32 palette, Edges& edges, Control& control) {
+void read_back(Table table, u32 palette, Edges& edges, Control& control) {
   const int workers = edges.workers(control);
-  const EdgeSlots<Slot> slots(edges, workers, control);
-  slots.for_each([&](size_t e, Slot& slot) { slot = Slot(std::max(edges[e].u, edges[e].v)); });
+  const EdgeSlots slots(edges, workers, control);
+  // Wide slots borrow the array of colors until the table has gone, which lowers the peak.
+  constexpr bool kBorrows = sizeof(Slot) == sizeof(i32);
+  Buffer<Slot> buffer(kBorrows ? 0 : edges.size());
+  Slot* all = kBorrows ? reinterpret_cast<Slot*>(edges.colors.data()) : buffer.data();
+  slots.for_each(all, [&](size_t e, Slot& slot) { slot = Slot(std::max(edges[e].u, edges[e].v)); });
 
   // A list of colors for each mate. The edges use up those of the higher mates, and the others are
   // never read, since a worker's vertices only go up.
@@ -95,7 +95,7 @@ void read_back(const Table& table, u32 palette, Edges& edges, Control& control) 
     Slot *first = lists[worker].first.data(), *next = lists[worker].next.data();
     auto& columns = lists[worker].columns;
     for (; u < end; u++) {
-      std::span own = slots.at(u);
+      std::span own = slots.at(all, u);
       if (own.empty()) continue;
       columns.for_each_mate(u32(u), [=](size_t color, u32 mate) {
         next[color + 1] = std::exchange(first[std::min(mate, no_vertex)], Slot(color + 1));
@@ -107,8 +107,12 @@ void read_back(const Table& table, u32 palette, Edges& edges, Control& control) 
     }
   });
 
-  slots.for_each(
-      [colors = edges.colors.data()](size_t e, Slot slot) { colors[e] = i32(slot) - 1; });
+  if constexpr (kBorrows) {
+    { Table dropped = std::move(table); }
+    buffer = Buffer<Slot>(edges.size());
+    std::copy_n(all, edges.size(), buffer.data());
+  }
+  slots.for_each(buffer.data(), [colors = edges.colors.data()](size_t e, Slot slot) { colors[e] = i32(slot) - 1; });
 }
 
 }  // namespace gk

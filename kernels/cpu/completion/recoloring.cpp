@@ -155,11 +155,12 @@ class RecoloringIn final : public Recoloring {
     return dense;
   }
 
-  void save(Control& control) const override {
+  void save(Control& control) override {
+    group_gaps_.clear();
     if (edges_.vertices <= UINT16_MAX && palette() <= UINT16_MAX)
-      read_back<u16>(table_, palette(), edges_, control);
+      read_back<u16>(std::move(table_), palette(), edges_, control);
     else
-      read_back<u32>(table_, palette(), edges_, control);
+      read_back<u32>(std::move(table_), palette(), edges_, control);
   }
 
  private:

@@ -36,8 +36,8 @@ class Recoloring {
   // `attempts`, `steps` and a fan.
   virtual std::optional<DenseSet> finish(u64 attempts, u64 steps, u64 key, Control& control) = 0;
 
-  // Writes the colors to the edges.
-  virtual void save(Control& control) const = 0;
+  // Writes the colors to the edges. No other call may follow.
+  virtual void save(Control& control) = 0;
 };
 
 }  // namespace gk

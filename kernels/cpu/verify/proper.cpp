@@ -9,8 +9,8 @@
 namespace gk {
 namespace {
 
-// The bytes for each edge that bit tables may take. Sorting by color takes as many.
-constexpr size_t kBytesPerEdge = 8;
+// The bytes for each edge that bit tables may take. Beyond that, sorting by color is quicker.
+constexpr size_t kBytesPerEdge = 16;
 constexpr size_t kBlock = 1 << 16;
 
 struct Check {
