@@ -37,8 +37,7 @@ class Recoloring:
         """Return how many edges time has left uncolored, and how many needed recoloring."""
         partial, job = self.partial, self.job
         self.palette = self.bound.value
-        if not (total := partial.uncolored):
-            return 0, 0
+        total = partial.uncolored
         with job.stage("Recoloring", total) as advance:
             while partial.uncolored and not job.expired():
                 dense = self._sweep(lambda: advance(total - partial.uncolored))

@@ -30,20 +30,21 @@ class EdgeSlots {
 
   // The slots of the edges whose lower end is v.
   template <class Slot>
-  std::span<Slot> at(Slot* all, size_t v) const { return {all + start_[v], all + start_[v + 1]}; }
+  std::span<Slot> at(Slot* all, size_t v) const {
+    return {all + start_[v], all + start_[v + 1]};
+  }
 
   // Calls visit(edge, slot) on every edge.
   template <class Slot, class Visit>
   void for_each(Slot* all, Visit visit) const {
     parallel_for(control_, int(cursors_.size()), cursors_.size(), [&](size_t share, int) {
       std::vector<u32> cursors = cursors_[share];
-      for_each_batch(share,
-                     [&, cursor = cursors.data()](size_t first, size_t end) {
-                       Slot* slots[kBatch];
-                       for (size_t e = first; e < end; e++)
-                         prefetch(slots[e - first] = all + cursor[lower_end(e)]++);
-                       for (size_t e = first; e < end; e++) visit(e, *slots[e - first]);
-                     });
+      for_each_batch(share, [&, cursor = cursors.data()](size_t first, size_t end) {
+        Slot* slots[kBatch];
+        for (size_t e = first; e < end; e++)
+          prefetch(slots[e - first] = all + cursor[lower_end(e)]++);
+        for (size_t e = first; e < end; e++) visit(e, *slots[e - first]);
+      });
     });
   }
 
@@ -108,11 +109,15 @@ void read_back(Table table, u32 palette, Edges& edges, Control& control) {
   });
 
   if constexpr (kBorrows) {
-    { Table dropped = std::move(table); }
+    {
+      Table dropped = std::move(table);
+    }
     buffer = Buffer<Slot>(edges.size());
     std::copy_n(all, edges.size(), buffer.data());
   }
-  slots.for_each(buffer.data(), [colors = edges.colors.data()](size_t e, Slot slot) { colors[e] = i32(slot) - 1; });
+  slots.for_each(buffer.data(), [colors = edges.colors.data()](size_t e, Slot slot) {
+    colors[e] = i32(slot) - 1;
+  });
 }
 
 }  // namespace gk

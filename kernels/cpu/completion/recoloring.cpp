@@ -156,7 +156,7 @@ class RecoloringIn final : public Recoloring {
   }
 
   void save(Control& control) override {
-    group_gaps_.clear();
+    group_gaps_.clear(), gaps_ = {};
     if (edges_.vertices <= UINT16_MAX && palette() <= UINT16_MAX)
       read_back<u16>(std::move(table_), palette(), edges_, control);
     else

@@ -16,16 +16,16 @@ namespace gk {
 template <class Table>
 class SpreadFit {
  public:
-  SpreadFit(Edges& edges, Table& table, u32 palette)
+  SpreadFit(const Edges& edges, Table& table, u32 palette)
       : edges_(edges),
         table_(table),
         palette_(palette),
         parts_((palette + 63) / 64),
         open_(parts_ * edges.vertices) {}
 
-  // Overwrites the edges' colors and the table. Returns the edges that found no color.
+  // Fills the table. Returns the edges that found no color.
   std::vector<Edge> run(Control& control) {
-    std::vector<std::vector<Misfit>> misfits(parts_);
+    std::vector<std::vector<Edge>> misfits(parts_);
     size_t left = edges_.size();
     for (size_t turn = 0; turn < parts_ && left; turn++) {
       parallel_for(control, workers_for(control, left), parts_, [&](size_t p, int) {
@@ -40,25 +40,18 @@ class SpreadFit {
     }
     std::vector<Edge> uncolored;
     uncolored.reserve(left);
-    for (auto& list : misfits)
-      for (Misfit misfit : list) uncolored.push_back(misfit.edge);
+    for (auto& list : misfits) uncolored.insert(uncolored.end(), list.begin(), list.end());
     return uncolored;
   }
 
  private:
-  // Edges are dealt a cache line of colors at a time, so that sorted input is spread as well.
+  // Edges are dealt a few at a time, so that sorted input is spread as well.
   static constexpr size_t kHand = 16;
   // Moving on ends when fewer than one edge in this many gains by it.
   static constexpr size_t kLeastYield = 12;
 
-  struct Misfit {
-    Edge edge;
-    u32 index;
-  };
-
   struct Part {
     Table& table;
-    i32* colors;
     u64* open;  // for each vertex, the colors of this part that are free
     u32 first, width;
 
@@ -75,55 +68,53 @@ class SpreadFit {
 
   Part part(size_t p) const {
     u32 first = u32(palette_ * p / parts_), last = u32(palette_ * (p + 1) / parts_);
-    return {table_, edges_.colors.data(), &open_[p * edges_.vertices], first, last - first};
+    return {table_, &open_[p * edges_.vertices], first, last - first};
   }
 
-  std::vector<Misfit> deal(size_t p, Control& control) {
+  std::vector<Edge> deal(size_t p, Control& control) {
     const Part own = part(p);
     std::fill_n(own.open, edges_.vertices, ~u64(0) >> (64 - own.width));
     table_.clear(own.first, own.first + own.width);
-    std::vector<Misfit> misfits;
+    std::vector<Edge> misfits;
     misfits.reserve(edges_.size() / parts_ / 8);
     const size_t count = edges_.size(), stride = parts_ * kHand;
     // The table's lines are asked for at once and written a hand later, or each store would wait.
-    size_t pending = 0, pending_end = 0;
-    auto enter_pending = [&] {
-      for (; pending < pending_end; pending++)
-        if (i32 color = own.colors[pending]; color != kUncolored) own.enter(edges_[pending], color);
+    struct Choice {
+      Edge edge;
+      u32 color;
     };
-    for (size_t start = p * kHand, hands = 1; start < count; start += stride, hands++) {
-      if (hands % (kEdgesPerPoll / kHand) == 0) control.check_interrupt();
-      if (start + 4 * stride + kHand < count) prefetch_hand(start + 4 * stride);
-      const size_t end = std::min(count, start + kHand);
-      for (size_t e = start; e < end; e++) {
+    Choice hands[2][kHand];
+    std::span<Choice> pending;
+    for (size_t start = p * kHand, dealt = 1; start < count; start += stride, dealt++) {
+      if (dealt % (kEdgesPerPoll / kHand) == 0) control.check_interrupt();
+      if (size_t ahead = start + 4 * stride; ahead + kHand < count)
+        for (size_t e : {ahead, ahead + kHand / 2, ahead + kHand}) prefetch(&edges_.ends[2 * e]);
+      Choice *first = hands[dealt % 2], *next = first;
+      for (size_t e = start, end = std::min(count, start + kHand); e < end; e++) {
         if (e + stride < count) own.prefetch_open(edges_[e + stride]);
         Edge edge = edges_[e];
-        if (i32 color = own.colors[e] = own.take(edge); color != kUncolored) [[likely]]
+        if (i32 color = own.take(edge); color != kUncolored) [[likely]] {
           table_.prefetch(color, edge.u), table_.prefetch(color, edge.v);
-        else
-          misfits.push_back({edge, u32(e)});
+          *next++ = {edge, u32(color)};
+        } else {
+          misfits.push_back(edge);
+        }
       }
-      enter_pending();
-      pending = start, pending_end = end;
+      for (auto [edge, color] : std::exchange(pending, {first, next})) own.enter(edge, color);
     }
-    enter_pending();
+    for (auto [edge, color] : pending) own.enter(edge, color);
     return misfits;
   }
 
-  void prefetch_hand(size_t start) const {
-    for (size_t e : {start, start + kHand / 2, start + kHand}) prefetch(&edges_.ends[2 * e]);
-    prefetch(&edges_.colors[start]), prefetch(&edges_.colors[start + kHand]);
-  }
-
-  static void retry(std::vector<Misfit>& misfits, Part part) {
-    std::erase_if(misfits, [&](Misfit misfit) {
-      i32 color = part.take(misfit.edge);
-      if (color != kUncolored) part.enter(misfit.edge, part.colors[misfit.index] = color);
+  static void retry(std::vector<Edge>& misfits, Part part) {
+    std::erase_if(misfits, [&](Edge edge) {
+      i32 color = part.take(edge);
+      if (color != kUncolored) part.enter(edge, color);
       return color != kUncolored;
     });
   }
 
-  Edges& edges_;
+  const Edges& edges_;
   Table& table_;
   size_t palette_, parts_;
   Buffer<u64> open_;
