@@ -14,6 +14,9 @@ MOST_ROWS = 2**30 - 1
 # Twice the number of edges, the sum of the degrees, fits an int64.
 MOST_EDGES = 2**62 - 1
 
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
+_CHUNK = 1 << 15
+
 Labels = Sequence[Hashable] | np.ndarray
 
 
@@ -71,8 +74,37 @@ def _number_integers(edges: np.ndarray) -> tuple[np.ndarray, int, Labels | None]
     largest = int(unsigned.max())
     if largest <= min(edges.size + 64, np.iinfo(edges.dtype).max, 2**31 - 2):
         return np.require(edges, np.int32, ["C", "A"]), largest + 1, None
-    labels, ends = np.unique(edges, return_inverse=True)
-    return np.ascontiguousarray(ends.reshape(-1, 2), np.int32), len(labels), labels
+    values = edges.reshape(-1)
+    labels = _distinct(values)
+    return _places(values, labels).reshape(-1, 2), len(labels), labels
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    ordered = np.sort(values)
+    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
+
+
+def _places(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Each value's place among the sorted labels.
+
+    A hash table guesses, and a binary search mends the few collisions. np.unique would take
+    several times the time and the memory.
+    """
+    bits = min(len(labels).bit_length() + 3, len(values).bit_length())
+
+    def slots(keys: np.ndarray) -> np.ndarray:
+        return (keys.astype(np.uint64) * _GOLDEN_RATIO >> np.uint64(64 - bits)).view(np.int64)
+
+    table = np.zeros(1 << bits, np.int32)
+    table[slots(labels)] = np.arange(len(labels), dtype=np.int32)
+    places = np.empty(len(values), np.int32)
+    for start in range(0, len(values), _CHUNK):
+        chunk = values[start : start + _CHUNK]
+        guesses = table.take(slots(chunk))
+        wrong = np.flatnonzero(labels.take(guesses) != chunk)
+        guesses[wrong] = labels.searchsorted(chunk[wrong])
+        places[start : start + _CHUNK] = guesses
+    return places
 
 
 def _number_labels(edges: Iterable[Any]) -> tuple[np.ndarray, int, Labels]:

@@ -32,6 +32,15 @@ def test_labels_survive_and_cost_nothing(edges):
     assert graph.num_vertices == graph.vertex_bound == 3
 
 
+def test_many_scattered_labels_keep_their_order():
+    edges = np.random.default_rng(0).integers(-(2**63), 2**63, (30_000, 2))
+    edges = np.concatenate([edges, edges[::-1, ::-1]])
+    labels, numbers = np.unique(edges, return_inverse=True)
+    graph = Multigraph(edges)
+    assert np.array_equal(graph.labels, labels)
+    assert np.array_equal(graph.ends, numbers)
+
+
 def test_figures_leave_out_loops_and_unused_numbers():
     graph = Multigraph(np.array([[1, 2], [2, 2], [2, 5], [5, 5]]), [3, 4, 2, 0])
     assert (graph.num_vertices, graph.num_edges, graph.num_loops, graph.max_degree) == (3, 5, 4, 5)
