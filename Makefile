@@ -7,7 +7,10 @@ INSTALL := $(BIN)/python -m pip install -q --no-build-isolation -C 'build-dir=bu
 .PHONY: demo test lint format dist check-install
 
 demo: .venv/built
-	$(BIN)/gpukahn color examples/transfers.csv --count files --method kahn
+	@mkdir -p build
+	$(BIN)/gpukahn color examples/transfers.csv --count files --method kahn -o build/colored.csv
+	$(BIN)/gpukahn verify build/colored.csv
+	head -n 6 build/colored.csv
 
 test: .venv/tools .venv/built
 	$(BIN)/python -m pytest -q $(ARGS)

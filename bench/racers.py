@@ -2,15 +2,12 @@
 
 import ctypes
 import functools
-import os
-import shlex
-import subprocess
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from bench.baselines import compiled
 
 
 class NotApplicable(Exception):
@@ -44,13 +41,7 @@ def _gpukahn(method: str, edges: np.ndarray) -> Entry:
 
 
 def _first_fit(edges: np.ndarray) -> Entry:
-    with tempfile.TemporaryDirectory() as folder:
-        library = os.path.join(folder, "first_fit.so")
-        compiler = shlex.split(os.environ.get("CXX", "c++"))
-        source = Path(__file__).with_name("first_fit.cpp")
-        flags = ["-std=c++20", "-O3", "-shared", "-fPIC"]
-        subprocess.run([*compiler, *flags, source, "-o", library], check=True)
-        first_fit = ctypes.CDLL(library).first_fit
+    first_fit = compiled("first_fit")
     array = np.ctypeslib.ndpointer(np.int32, flags="C")
     first_fit.argtypes = [array, ctypes.c_int64, ctypes.c_int32, array]
     first_fit.restype = ctypes.c_bool

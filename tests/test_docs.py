@@ -54,3 +54,13 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 def test_a_wrong_example_fails(block, error):
     with pytest.raises(error):
         run_examples(f"```python\nzero = 0\n```\n\n```python\n{block}\n```\n", "page.md")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text("utf-8")))
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
