@@ -47,9 +47,14 @@ void choose_rows(const RowTable& table, std::span<const int64_t> starts,
                  Control& control) {
   size_t count = starts.size() - 1;
   bool pairs_are_rows = std::ranges::equal(table.first.first(table.first.size() - 1), table.rows);
-  // A task fills whole huge pages, so that threads do not wait on one another's page faults.
-  size_t per_task = 1 + size_t(double(count) * 0x1p19 / double(pairs.size() + count + 1));
-  parallel_ranges(control, control.threads(), count, per_task, [&](size_t begin, size_t end, int) {
+  size_t per_task = 1 + size_t(double(count) * 0x1p17 / double(pairs.size() + count + 1));
+  // Successive tasks lie far apart, so that threads do not wait on one another's page faults.
+  size_t tasks = (count + per_task - 1) / per_task;
+  size_t workers = std::clamp<size_t>(tasks, 1, control.threads());
+  size_t stride = (tasks + workers - 1) / workers;
+  parallel_for(control, int(workers), stride * workers, [&](size_t task, int) {
+    size_t begin = std::min(count, (task % workers * stride + task / workers) * per_task);
+    size_t end = std::min(count, begin + per_task);
     std::vector<u64> marks(table.row_bound / 64 + 1);
     for (size_t matching = begin; matching < end; matching++) {
       std::span<const int32_t> held =

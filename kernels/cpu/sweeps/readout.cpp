@@ -118,7 +118,11 @@ Blocks::Lists Blocks::lists(Control& control) const {
   lists.pairs = Buffer<int32_t>(size_t(lists.starts[chains_]));
 
   int workers = workers_for(control, double(lists.pairs.size()));
-  parallel_for(control, workers, blocks(), [&](size_t block, int) {
+  // Successive tasks lie far apart, so that threads do not wait on one another's page faults.
+  const size_t stride = (blocks() + workers - 1) / workers;
+  parallel_for(control, workers, stride * workers, [&](size_t task, int) {
+    const size_t block = task % workers * stride + task / workers;
+    if (block >= blocks()) return;
     with_width(width_, [&]<class Bits>() {
       const size_t lanes = lanes_in(block);
       Buffer<Tile> tiles(std::min<size_t>(kTilesAtOnce, pairs_ / 64 + 1));
