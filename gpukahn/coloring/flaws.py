@@ -27,7 +27,10 @@ class VertexFlaws:
 
 
 class OddSetFlaws:
-    """f_H: the matchings leave an odd set denser than `limit`. Ask only with no vertex flawed."""
+    """f_H: the matchings leave an odd set denser than `limit`. Ask only with no vertex flawed.
+
+    Without `search`, the oracle is not asked, and only the known sets can be flaws.
+    """
 
     def __init__(
         self,
@@ -37,9 +40,11 @@ class OddSetFlaws:
         vertex_flaws: VertexFlaws,
         limit: float,
         job: Job,
+        search: bool = True,
     ) -> None:
         self._chains, self._pairs, self._tight = chains, pairs, tight
         self._vertex_flaws, self._limit, self._job = vertex_flaws, limit, job
+        self._search = search
         #: The largest degree or known density that the matchings leave, once no flaw is present.
         self.index = 0
 
@@ -54,13 +59,15 @@ class OddSetFlaws:
         degrees[vertices] = their_degrees
         self.index = int(degrees.max())
         allowed = math.floor(self.limit)
-        if not tight.sets and tight.no_set_fits(degrees, max(allowed, self.index + 1)):
+        search = self._search and not tight.no_set_fits(degrees, max(allowed, self.index + 1))
+        if not (tight.sets or search):
             return VertexSets.of([])
 
         left = self._chains.pair_counts()
         np.maximum(np.subtract(self._pairs.counts, left, out=left), 0, out=left)
         densities = tight.densities(left, degrees)
-        if not (densities > self.limit).any():
+        self.index = max(self.index, math.ceil(densities.max(initial=0)))
+        if search and not (densities > self.limit).any():
             self.index = tight.fractional_index(
                 left, degrees, self._job, tolerance=1, allowed=allowed
             )

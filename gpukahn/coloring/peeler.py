@@ -28,6 +28,7 @@ class Peeler:
         self.residual, self.tight, self.tally = residual, tight, Tally()
         self.sampler = RoundSampler(backend, residual.pairs, settings, job)
         self._settings, self._job = settings, job
+        self._next_search = 0.0
 
     def remove_round(self, index: int, most: int) -> int:
         """Lemma 4.1, with at most `most` matchings. `index` is ⌈χ*⌉; returns the new ⌈χ*⌉."""
@@ -51,12 +52,23 @@ class Peeler:
         chains, pairs, job = self.sampler.chains, self.residual.pairs, self._job
         chains.track(pairs.counts, self.residual.degrees)
         vertices = VertexFlaws(chains, plan.degree_limit)
-        odd_sets = OddSetFlaws(chains, pairs, self.tight, vertices, plan.target, job)
+        odd_sets = OddSetFlaws(
+            chains, pairs, self.tight, vertices, plan.target, job, self._search_is_due(plan)
+        )
         vertex_queue, odd_set_queue = self._queue(vertices), self._queue(odd_sets)
         while batch := vertex_queue.pop_commuting() or odd_set_queue.pop_commuting():
             chains.resample(batch.interiors, _BALL_SWEEPS, job.fresh_key())
         return None if job.expired() else odd_sets.index
 
+    def _search_is_due(self, plan: RoundPlan) -> bool:
+        """Before recoloring, which mends a set that lags, new sets are sought as the index halves."""
+        self._next_search = self._next_search or plan.target / 2
+        if self._settings.recolored_later and plan.target > self._next_search:
+            return False
+        self._next_search = plan.target / 2
+        return True
+
     def _queue(self, flaws: Flaws) -> FlawQueue:
         graph, largest = self.sampler.graph, self._settings.largest_batch
-        return FlawQueue(graph, flaws, self.tally, self._job, largest_batch=largest)
+        patience = 3 if self._settings.recolored_later else 6
+        return FlawQueue(graph, flaws, self.tally, self._job, patience=patience, largest_batch=largest)

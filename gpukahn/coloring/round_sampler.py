@@ -46,7 +46,7 @@ class RoundSampler:
         self.chains.set_activities(activities, plan.vacancy)
         self.chains.reset(plan.count)
         if self._settings.recolored_later:
-            self.chains.run(_sweeps_for(plan.margin), self._job.fresh_key())
+            self.chains.run(_sweeps_for(2 * plan.margin), self._job.fresh_key())
         else:
             self._run_until_full(plan)
             self._correct(plan)

@@ -27,3 +27,13 @@ def test_pairs_hold_every_copy_once(rows):
 def test_a_vertex_out_of_range_is_refused(vertex):
     with pytest.raises(ValueError, match="out of range"):
         collapse(np.array([[0, vertex]], np.int32), None, 3)
+
+
+@pytest.mark.parametrize("vertices", [40, 2000])
+def test_many_rows_merge_alike_whether_hashed_or_sorted(vertices):
+    ends = np.random.default_rng(0).integers(0, vertices, (600_000, 2), np.int32)
+    pairs, pair_of_row = collapse(ends, None, vertices)
+    counted, counted_pair_of_row = collapse(ends, np.ones(len(ends), np.int64), vertices)
+    assert np.array_equal(pairs.ends, counted.ends)
+    assert np.array_equal(pairs.counts, counted.counts)
+    assert np.array_equal(pair_of_row, counted_pair_of_row)

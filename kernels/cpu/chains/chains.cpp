@@ -9,6 +9,7 @@ namespace {
 
 // A hop waits on memory, so each thread takes turns among this many chains.
 constexpr size_t kLanes = 8;
+constexpr size_t kLookAhead = 16;
 constexpr u32 kStepsPerPoll = 1 << 16;
 
 struct Lane {
@@ -182,7 +183,9 @@ void Chains::track(std::span<const int64_t> copies, std::span<const int64_t> deg
     size_t size = 0;
     for (i32 u = 0, end = graph().vertices(); u < end; u++)
       lower_ends[size] = u, size += state[u].vertex > u;
-    for (i32 u : std::span(lower_ends.data(), size)) {
+    for (size_t i = 0; i < size; i++) {
+      if (i + kLookAhead < size) prefetch(&copies_left_[state[lower_ends[i + kLookAhead]].pair]);
+      i32 u = lower_ends[i];
       i32 taken = copies_left_[state[u].pair]-- > 0;
       degrees_left_[u] -= taken, degrees_left_[state[u].vertex] -= taken;
     }

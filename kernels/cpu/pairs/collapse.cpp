@@ -1,11 +1,19 @@
 #include "cpu/pairs/collapse.h"
 
 #include <numeric>
+#include <optional>
 #include <vector>
 
-namespace gk {
+#include "common/random.h"
 
-Pairs collapse(std::span<const int32_t> ends, std::span<const int64_t> counts, int32_t vertices,
+namespace gk {
+namespace {
+
+// A hash table of this many pairs stays in the cache, where sorting many rows would not.
+constexpr int kHashBits = 18;
+constexpr size_t kMostHashed = size_t(1) << (kHashBits - 1);
+
+Pairs by_sorting(std::span<const int32_t> ends, std::span<const int64_t> counts, int32_t vertices,
                Control& control) {
   size_t rows = ends.size() / 2;
   auto count = [&](size_t row) { return counts.empty() ? 1 : counts[row]; };
@@ -55,6 +63,41 @@ Pairs collapse(std::span<const int32_t> ends, std::span<const int64_t> counts, i
     }
   }
   return pairs;
+}
+
+// Merges the rows by hashing and sorts only the pairs, unless there are too many of those.
+std::optional<Pairs> by_hashing(std::span<const int32_t> ends, int32_t vertices, Control& control) {
+  std::vector<int32_t> table(size_t(1) << kHashBits, -1), seen_ends;
+  std::vector<int64_t> seen_counts;
+  Buffer<int32_t> of_row(ends.size() / 2);
+  for (size_t row = 0; row < of_row.size(); row++) {
+    if (row % 65536 == 0) control.check_interrupt();
+    int32_t u = std::min(ends[2 * row], ends[2 * row + 1]);
+    int32_t v = std::max(ends[2 * row], ends[2 * row + 1]);
+    size_t slot = mix(u64(u) << 32 | u64(v)) >> (64 - kHashBits);
+    int32_t pair;
+    while ((pair = table[slot]) >= 0 && (seen_ends[2 * pair] != u || seen_ends[2 * pair + 1] != v))
+      slot = (slot + 1) % table.size();
+    if (pair < 0) {
+      if (seen_counts.size() == kMostHashed) return std::nullopt;
+      pair = table[slot] = int32_t(seen_counts.size());
+      seen_ends.push_back(u), seen_ends.push_back(v), seen_counts.push_back(0);
+    }
+    seen_counts[pair]++, of_row[row] = pair;
+  }
+  Pairs pairs = by_sorting(seen_ends, seen_counts, vertices, control);
+  for (int32_t& pair : of_row) pair = pairs.of_row[pair];
+  pairs.of_row = std::move(of_row);
+  return pairs;
+}
+
+}  // namespace
+
+Pairs collapse(std::span<const int32_t> ends, std::span<const int64_t> counts, int32_t vertices,
+               Control& control) {
+  if (counts.empty() && ends.size() / 2 >= 4 * kMostHashed)
+    if (std::optional<Pairs> pairs = by_hashing(ends, vertices, control)) return std::move(*pairs);
+  return by_sorting(ends, counts, vertices, control);
 }
 
 Buffer<int64_t> degrees(std::span<const int32_t> ends, std::span<const int64_t> counts,

@@ -26,6 +26,10 @@ size_t Residual::take(std::span<const int32_t> matching, int32_t color) const {
       size_t soon = matching[i + kLookAhead];
       prefetch(copies.data() + soon), prefetch(&first_slot[soon]), prefetch(&ends[2 * soon]);
     }
+    if (i + kLookAhead / 2 < matching.size()) {
+      size_t soon = matching[i + kLookAhead / 2];
+      prefetch(slot_colors.data() + first_slot[soon] + copies[soon] - 1);
+    }
     size_t pair = matching[i];
     if (copies[pair] <= 0) continue;
     at(slot_colors, first_slot[pair] + --copies[pair]) = color;
@@ -40,9 +44,10 @@ Buffer<int32_t> deal_colors(std::span<const int32_t> pair_of_row,
                             std::span<const int32_t> slot_colors) {
   std::vector<int32_t> next(first_slot.begin(), first_slot.end());
   Buffer<int32_t> colors(pair_of_row.size());
+  // Two passes, so that neither's cache misses wait for the other's.
   for (size_t row = 0; row < colors.size(); row++)
-    colors[row] =
-        pair_of_row[row] < 0 ? -1 : at(slot_colors, at(std::span(next), pair_of_row[row])++);
+    colors[row] = pair_of_row[row] < 0 ? -1 : at(std::span(next), pair_of_row[row])++;
+  for (int32_t& slot : colors) slot = slot < 0 ? -1 : at(slot_colors, slot);
   return colors;
 }
 

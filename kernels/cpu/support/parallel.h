@@ -10,7 +10,27 @@
 
 #include "cpu/support/control.h"
 
+#ifdef __linux__
+#include <pthread.h>
+#include <sched.h>
+#endif
+
 namespace gk {
+
+// Linux may queue a new thread behind its parent for tens of milliseconds while a core idles, as
+// it does on some virtual machines. Barring that core for an instant moves the thread at once.
+// The thread must not end meanwhile: the calls would then act on the caller.
+inline void move_off_this_core([[maybe_unused]] std::thread& thread) {
+#ifdef __linux__
+  cpu_set_t allowed;
+  int here = sched_getcpu();
+  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(here, &others);
+  if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) == 0)
+    pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
+#endif
+}
 
 // Calls task(index, worker) for each index below `count`, on at most `workers` threads. Tasks may
 // run in any order, on any worker, and must not wait for one another. The first exception ends
@@ -43,7 +63,9 @@ void parallel_for(Control& control, int workers, size_t count, Task&& task) {
   std::vector<std::thread> helpers;
   helpers.reserve(workers);
   try {
-    for (int worker = 1; worker < workers; worker++) helpers.emplace_back(work, worker);
+    std::lock_guard lock(mutex);  // no helper can end without it
+    for (int worker = 1; worker < workers; worker++)
+      move_off_this_core(helpers.emplace_back(work, worker));
   } catch (const std::system_error&) {
     // The threads that did start share the work.
   }
