@@ -71,4 +71,6 @@ class Peeler:
     def _queue(self, flaws: Flaws) -> FlawQueue:
         graph, largest = self.sampler.graph, self._settings.largest_batch
         patience = 3 if self._settings.recolored_later else 6
-        return FlawQueue(graph, flaws, self.tally, self._job, patience=patience, largest_batch=largest)
+        return FlawQueue(
+            graph, flaws, self.tally, self._job, patience=patience, largest_batch=largest
+        )

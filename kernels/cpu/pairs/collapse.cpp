@@ -14,7 +14,7 @@ constexpr int kHashBits = 18;
 constexpr size_t kMostHashed = size_t(1) << (kHashBits - 1);
 
 Pairs by_sorting(std::span<const int32_t> ends, std::span<const int64_t> counts, int32_t vertices,
-               Control& control) {
+                 Control& control) {
   size_t rows = ends.size() / 2;
   auto count = [&](size_t row) { return counts.empty() ? 1 : counts[row]; };
   auto low = [&](size_t row) { return std::min(ends[2 * row], ends[2 * row + 1]); };
