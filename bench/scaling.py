@@ -45,6 +45,7 @@ SIZED: dict[str, tuple[Make, Make]] = {
     ),
 }
 HUGE = functools.partial(families.regular, 1_000_000, 200)
+TURNS = 15
 
 
 class Cost(NamedTuple):
@@ -83,15 +84,20 @@ def cost_of(make: Make) -> Cost:
             return process.submit(_measure, path, optimum).result()
 
 
+def _seconds(edges: np.ndarray, threads: int) -> float:
+    start = time.perf_counter()
+    gpukahn.edge_color(edges, threads=threads)
+    return time.perf_counter() - start
+
+
 def thread_table() -> str:
     counts = sorted({1, 2, available_threads()})
     rows = []
     for name, make in THREADED.items():
         edges = make().edges
-        one, *more = (
-            best_time(functools.partial(gpukahn.edge_color, edges, threads=count))[0]
-            for count in counts
-        )
+        # The counts take turns, so that a slow spell of the machine falls on all of them.
+        turns = [[_seconds(edges, count) for count in counts] for _ in range(TURNS)]
+        one, *more = np.median(turns, axis=0)
         rows.append([name, duration(one), *(f"{one / seconds:.2f}×" for seconds in more)])
     return markdown_table([["graph", "1 thread", *(f"{n} threads" for n in counts[1:])], *rows])
 

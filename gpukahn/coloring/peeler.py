@@ -61,7 +61,7 @@ class Peeler:
         return None if job.expired() else odd_sets.index
 
     def _search_is_due(self, plan: RoundPlan) -> bool:
-        """Before recoloring, which mends a set that lags, new sets are sought as the index halves."""
+        """Recoloring mends a set that lags, so before it a search waits for the index to halve."""
         self._next_search = self._next_search or plan.target / 2
         if self._settings.recolored_later and plan.target > self._next_search:
             return False
