@@ -170,6 +170,8 @@ void bind_chains(nb::module_& module) {
 }  // namespace
 
 NB_MODULE(_chains, module) {
+  // Chains that a program still holds when it ends are no leak.
+  nb::set_leak_warnings(false);
   bind_adjacency(module);
   bind_tables(module);
   bind_chains(module);
