@@ -9,6 +9,7 @@ import re
 import reprlib
 import sys
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -86,6 +87,8 @@ class Source:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot read {self.name}: {error}; check the file") from None
         read = getattr(stream, "read1", stream.read) if compression != "zstd" else stream.read
+        # Text that expands suspiciously waits, so that a refusal comes before the work on it.
+        waiting: deque[bytes] = deque()
         while True:
             try:
                 chunk = read(_CHUNK)
@@ -95,13 +98,16 @@ class Source:
                     f"{self.at(self._line)}: the {what} is cut off or damaged ({error}); "
                     "copy or download the file again"
                 ) from None
-            if not chunk:
-                return
             unpacked += len(chunk)
             limits.check_size(self.name, unpacked, packed.taken)
             # Only a decompressor's errors need the line, and counting is not free.
             self._line += chunk.count(b"\n") if compression else 0
-            yield chunk
+            if chunk:
+                waiting.append(chunk)
+            while waiting and not (chunk and unpacked > limits.MOST_EXPANSION * packed.taken):
+                yield waiting.popleft()
+            if not chunk:
+                return
 
     def transcode(self, encoding: str) -> None:
         """From here on, give UTF-8 in place of this encoding."""

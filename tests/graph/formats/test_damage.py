@@ -120,3 +120,11 @@ def test_input_beyond_the_limits_is_refused_in_little_memory(refusal, name):
 def test_parquet_is_not_unpacked_beyond_the_limit(refusal, monkeypatch):
     monkeypatch.setattr(limits, "FREE_EXPANSION", 1 << 20)
     assert "limit" in refusal(parquet({"u": np.zeros(10**6, "i1"), "v": np.ones(10**6, "i1")}))
+
+
+def test_a_stream_of_graphs_is_refused_before_the_first_is_worked_on(save, monkeypatch):
+    path = save(gzip.compress(b"A_\n" * 4_000_000), "many.g6.gz")
+    assert next(read_graphs(path)).num_edges == 1
+    monkeypatch.setattr(limits, "FREE_EXPANSION", 10 << 20)
+    with pytest.raises(InputError, match="limit"):
+        next(read_graphs(path))
