@@ -19,6 +19,8 @@ from gpukahn.graph.formats.stored import Notice
 
 _CHUNK = 1 << 20
 _HEAD = 1 << 16
+# What a decompressor may have taken without unpacking it yet.
+_READ_AHEAD = 1 << 17
 _COMPRESSIONS = {
     "gzip": rb"\x1f\x8b",
     "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P)",
@@ -93,6 +95,7 @@ class Source:
             try:
                 chunk = read(_CHUNK)
             except (OSError, EOFError, ValueError, own_error) as error:
+                yield from waiting
                 what = f"{compression} data" if compression else "file"
                 raise InputError(
                     f"{self.at(self._line)}: the {what} is cut off or damaged ({error}); "
@@ -104,7 +107,8 @@ class Source:
             self._line += chunk.count(b"\n") if compression else 0
             if chunk:
                 waiting.append(chunk)
-            while waiting and not (chunk and unpacked > limits.MOST_EXPANSION * packed.taken):
+            cleared = limits.MOST_EXPANSION * (packed.taken - _READ_AHEAD)
+            while waiting and not (chunk and compression and unpacked > cleared):
                 yield waiting.popleft()
             if not chunk:
                 return
