@@ -4,33 +4,15 @@
 #include <condition_variable>
 #include <cstddef>
 #include <exception>
+#include <list>
 #include <mutex>
 #include <system_error>
 #include <vector>
 
 #include "cpu/support/control.h"
-
-#ifdef __linux__
-#include <pthread.h>
-#include <sched.h>
-#endif
+#include "cpu/support/thread.h"
 
 namespace gk {
-
-// Linux may queue a new thread behind its parent for tens of milliseconds while a core idles, as
-// it does on some virtual machines. Barring that core for an instant moves the thread at once.
-// The thread must not end meanwhile: the calls would then act on the caller.
-inline void move_off_this_core([[maybe_unused]] std::thread& thread) {
-#ifdef __linux__
-  cpu_set_t allowed;
-  int here = sched_getcpu();
-  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
-  cpu_set_t others = allowed;
-  CPU_CLR(here, &others);
-  if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) == 0)
-    pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
-#endif
-}
 
 // Calls task(index, worker) for each index below `count`, on at most `workers` threads. Tasks may
 // run in any order, on any worker, and must not wait for one another. The first exception ends
@@ -60,12 +42,10 @@ void parallel_for(Control& control, int workers, size_t count, Task&& task) {
     finished.notify_one();
   };
 
-  std::vector<std::thread> helpers;
-  helpers.reserve(workers);
+  std::list<HelperThread> helpers;
   try {
-    std::lock_guard lock(mutex);  // no helper can end without it
     for (int worker = 1; worker < workers; worker++)
-      move_off_this_core(helpers.emplace_back(work, worker));
+      helpers.emplace_back(workers, [&work, worker] { work(worker); });
   } catch (const std::system_error&) {
     // The threads that did start share the work.
   }
@@ -76,7 +56,7 @@ void parallel_for(Control& control, int workers, size_t count, Task&& task) {
     all_done = finished.wait_for(lock, std::chrono::milliseconds(20),
                                  [&] { return done > helpers.size(); });
   }
-  for (std::thread& helper : helpers) helper.join();
+  helpers.clear();
   if (failure) std::rethrow_exception(failure);
 }
 
