@@ -11,6 +11,7 @@ from gpukahn.job import Job
 
 # Below this many edges, plain first fit is over before a thread has started.
 _LEAST_SPREAD = 20_000
+_STAGES = ("sampled", "greedy", "recolored")
 
 
 @dataclass
@@ -40,11 +41,28 @@ def complete(
     """
     blank = colors is None
     colors = np.empty(len(ends), np.int32) if colors is None else colors.astype(np.int32)
-    stages = {"sampled": 0, "greedy": 0, "recolored": 0}
     if len(ends) == 0:
-        return Completed(colors, 0, 0, np.empty(0, np.int32), stages)
+        return Completed(colors, 0, 0, np.empty(0, np.int32), dict.fromkeys(_STAGES, 0))
 
     partial = PartialColoring(ends, colors, vertex_bound, job.threads)
+    try:
+        return _complete(partial, ends, vertex_bound, colors, job, blank, polish, known)
+    finally:
+        # A traceback keeps `partial` alive, and a forked child could never join its threads.
+        partial.dismiss_threads()
+
+
+def _complete(
+    partial: PartialColoring,
+    ends: np.ndarray,
+    vertex_bound: int,
+    colors: np.ndarray,
+    job: Job,
+    blank: bool,
+    polish: bool,
+    known: Bound | None,
+) -> Completed:
+    stages = dict.fromkeys(_STAGES, 0)
     bound = degree_bound(partial, len(ends))
     if known is not None and known.value >= bound.value:
         bound = known

@@ -40,7 +40,7 @@ class Recoloring:
         total = partial.uncolored
         with job.stage("Recoloring", total) as advance:
             while partial.uncolored and not job.expired():
-                dense = self._sweep(lambda: advance(total - partial.uncolored))
+                dense = self._sweep(lambda: advance(max(total - partial.uncolored, 0)))
                 if dense := dense or self._finish(_ATTEMPTS, 0):
                     self.bound = odd_set_bound(*dense)
                     self._widen(self.bound.value)
@@ -48,7 +48,8 @@ class Recoloring:
                     self._overcome_stall()
         left, greedy = partial.uncolored, partial.greedy
         partial.close()
-        return left, total - left - greedy
+        # A sweep uncolors edges on its way, so time can run out with more left than at the start.
+        return left, max(total - left - greedy, 0)
 
     def _widen(self, palette: int) -> None:
         self.palette = palette

@@ -41,6 +41,52 @@ def test_one_path_an_edge_is_enough_in_a_bipartite_graph(vertices):
     assert oracles.count_colors(edges, colors) == degree
 
 
+@pytest.mark.parametrize(("vertices", "degree"), [(4000, 64), (70_000, 24)])
+@pytest.mark.parametrize("sweeps", [0, 1])
+def test_a_recoloring_can_be_closed_half_way(vertices, degree, sweeps):
+    edges, _ = families.regular(vertices, degree)
+    partial, colors = blank(edges, vertices)
+    partial.open(degree, True)
+    for key in range(sweeps):
+        partial.sweep(2, key, np.inf)
+    left = partial.uncolored
+    partial.close()
+    assert np.count_nonzero(colors < 0) == left > 0
+    assert oracles.count_colors(edges[colors >= 0], colors[colors >= 0]) == degree
+
+
+def test_the_steps_of_a_sweep_do_not_grow_with_the_length_of_kempe_paths():
+    """Kempe paths alone take log(vertices) steps an edge. Draining is what prevents that."""
+
+    def steps_per_edge(vertices):
+        edges, degree = families.regular(vertices, 128)
+        partial, _ = blank(edges, vertices)
+        partial.open(degree, True)
+        steps = 0
+        for key in range(20):
+            steps += partial.sweep(2, key, np.inf) if partial.uncolored >= 32 else 0
+        return steps / len(edges)
+
+    assert steps_per_edge(30_000) < steps_per_edge(2000)
+
+
+def test_more_vertices_than_24_bits_can_number():
+    vertices = 2**24 + 2
+    # Hexagons, with their edges in an order that first fit gets wrong.
+    ring = np.arange(vertices, dtype=np.int32).reshape(-1, 6)
+    first = ring[:, [0, 3, 1, 4, 2, 5]].ravel()
+    edges = np.column_stack([first, first - first % 6 + (first + 1) % 6])
+    partial, colors = blank(edges, vertices)
+    partial.open(2, True)
+    assert partial.uncolored
+    partial.finish(0, 0, 0, np.inf)
+    partial.close()
+    by_place = np.empty_like(colors)
+    by_place[first] = colors
+    assert np.all(by_place[::2] + by_place[1::2] == 1) and colors.min() == 0
+    assert np.all(by_place.reshape(-1, 3, 2) == by_place.reshape(-1, 3, 2)[:, :1])
+
+
 def test_a_dense_set_comes_with_its_number_of_edges():
     edges, optimum = families.odd_blocks(14, 5, 60)
     partial, _ = blank(edges, 70)

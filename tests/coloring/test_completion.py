@@ -72,6 +72,11 @@ KNOWN = {
     "Petersen x 3000": lambda: families.petersen(3000),
     "regular": lambda: families.regular(800, 131),
     "cubic": lambda: families.regular(20_000, 3),
+    # These have vertices enough for their colors to be drained.
+    "wide regular": lambda: families.regular(3000, 96),
+    "wide bipartite": lambda: families.bipartite(2500, 70),
+    "wide torus": lambda: families.torus(50, 25),
+    "many blocks": lambda: families.odd_blocks(601, 7, 64),
     "thick regular": lambda: families.regular(200, 8, thickness=60),
     "thick torus": lambda: families.torus(16, 90),
     "blocks of 3": lambda: families.odd_blocks(300, 3, 128),
@@ -116,8 +121,11 @@ def test_a_snark_in_a_large_graph_costs_one_color():
     assert checked(shuffled(edges)).num_colors == 4
 
 
-def test_more_vertices_than_16_bits_can_number():
-    assert checked(families.regular(66_000, 3).edges).num_colors == 3
+@pytest.mark.parametrize("vertices", [65_534, 65_535, 65_536, 70_000])
+def test_more_vertices_than_16_bits_can_number(vertices):
+    edges = families.regular(vertices - vertices % 2, 3).edges
+    edges[edges == 0] = vertices - 1 if vertices % 2 else 0
+    assert checked(edges).num_colors == 3
 
 
 def test_snarks_get_four_colors_and_their_look_alikes_three(public_data):
@@ -184,7 +192,7 @@ def test_small_multigraphs_meet_the_goldberg_seymour_bound(vertices):
         assert coloring.lower_bound == max(degree, densest), (counts, seed)
 
 
-@pytest.mark.parametrize("name", ["regular", "thick torus", "blocks of 7", "K301"])
+@pytest.mark.parametrize("name", ["regular", "wide regular", "thick torus", "blocks of 7", "K301"])
 def test_threads_do_not_change_the_colors(name):
     edges, _ = KNOWN[name]()
     one, two, seven = (gk.edge_color(edges, seed=5, threads=count).colors for count in (1, 2, 7))
@@ -228,8 +236,9 @@ def test_a_start_with_too_many_classes_is_brought_down(name):
     assert np.array_equal(start, before)
 
 
+@pytest.mark.parametrize("name", ["blocks of 31", "wide regular"])
 @pytest.mark.parametrize("limit", [0, 0.001, 0.003, 0.01])
-def test_a_time_limit_still_gives_a_whole_coloring(limit):
-    edges, optimum = KNOWN["blocks of 31"]()
+def test_a_time_limit_still_gives_a_whole_coloring(name, limit):
+    edges, optimum = KNOWN[name]()
     coloring = checked(edges, time_limit=limit)
     assert optimum + (limit == 0) <= coloring.num_colors < 2 * optimum

@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import networkx as nx
@@ -15,6 +16,7 @@ from bench import families
 from gpukahn.backends.completion import PartialColoring
 from gpukahn.coloring import edge_color as entry
 from gpukahn.coloring.lists import list_edge_color
+from gpukahn.coloring.recoloring import Recoloring
 from tests import oracles
 
 PATH = [(1, 2), (2, 3)]
@@ -127,6 +129,25 @@ def test_ctrl_c_ends_a_search():
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.05, _thread.interrupt_main).start()
         partial.finish(2**62, 2**62, 0, np.inf)
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="counts threads in /proc")
+def test_no_thread_outlives_a_call_that_fails(monkeypatch):
+    def threads():
+        return set(Path("/proc/self/task").iterdir())
+
+    def fail(recoloring):
+        helpers.update(threads() - before)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Recoloring, "run", fail)
+    edges, before, helpers = families.regular(4000, 64).edges, threads(), set()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        gk.edge_color(edges, threads=3)
+    # The system may list a thread for a moment after it has been joined.
+    for _ in range(500):
+        time.sleep(0.01 * bool(helpers & threads()))
+    assert caught.traceback and helpers and not helpers & threads()
 
 
 MEASURE_PEAK = """

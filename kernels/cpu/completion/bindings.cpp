@@ -15,7 +15,7 @@ namespace {
 class PartialColoring {
  public:
   PartialColoring(Ends ends, Vector<int32_t> colors, int32_t vertices, int threads)
-      : ends_(ends), colors_(colors), threads_(threads) {
+      : ends_(ends), colors_(colors), team_(threads) {
     require(ends.shape(0) < (1u << 30), "too many edges");
     require(colors.size() == ends.shape(0), "one color an edge is needed");
     require(vertices >= 0, "the number of vertices is negative");
@@ -78,18 +78,20 @@ class PartialColoring {
     recoloring_.reset();
   }
 
+  void dismiss_threads() { team_.dismiss(); }
+
   // A call that is cut short leaves the tables half changed, and so `busy_` stays set.
   template <class Work>
   void run(double seconds, Work&& work) {
     require(!std::exchange(busy_, true), "an earlier call has not finished");
-    run_native(threads_, seconds, work);
+    run_native(team_, seconds, work);
     busy_ = false;
   }
 
  private:
   Ends ends_;
   Vector<int32_t> colors_;
-  int threads_;
+  Team team_;
   bool busy_ = false;
   std::optional<Edges> edges_;
   std::unique_ptr<Recoloring> recoloring_;
@@ -132,5 +134,6 @@ NB_MODULE(_completion, module) {
              });
            })
       .def("backtrack", &Self::backtrack)
-      .def("close", &Self::close);
+      .def("close", &Self::close)
+      .def("dismiss_threads", &Self::dismiss_threads);
 }

@@ -5,7 +5,6 @@
 #pragma once
 
 #include <cstring>
-#include <limits>
 #include <utility>
 
 #include "cpu/completion/edges.h"
@@ -14,12 +13,31 @@
 
 namespace gk {
 
+// An unsigned number in three bytes.
+class U24 {
+ public:
+  U24() = default;
+  explicit U24(u32 value) : high_(u8(value >> 16)) {
+    const u16 low = u16(value);
+    std::memcpy(low_, &low, 2);
+  }
+  operator u32() const {
+    u16 low;
+    std::memcpy(&low, low_, 2);
+    return low | u32(high_) << 16;
+  }
+
+ private:
+  u8 low_[2], high_;
+};
+
 template <class Vertex>
 class DenseTable {
  public:
+  using Mate = Vertex;
   static constexpr bool kDense = true;
   // Two mates that are no vertex: a gap, and a gap that a path under way has claimed.
-  static constexpr u32 kFree = std::numeric_limits<Vertex>::max(), kHeld = kFree - 1;
+  static constexpr u32 kFree = ~0u >> (32 - 8 * sizeof(Vertex)), kHeld = kFree - 1;
 
   // The mates start undefined.
   DenseTable(u32 vertices, u32 palette)
@@ -38,21 +56,42 @@ class DenseTable {
   }
 
   void clear(size_t first_color, size_t last_color) {
-    std::fill_n(mates_.data() + first_color * stride_, (last_color - first_color) * stride_,
-                Vertex(kFree));
+    std::memset(static_cast<void*>(mates_.data() + first_color * stride_), 0xff,
+                (last_color - first_color) * stride_ * sizeof(Vertex));
+  }
+
+  // A row has just the room to list its color's edges, and a list is written in order. So a table
+  // is filled fastest by listing the edges, and then turning one row at a time into mates.
+  void list(u32 color, size_t place, Edge edge) {
+    Vertex* ends = row(color).mates + 2 * place;
+    gk::prefetch(ends + kLine);
+    ends[0] = Vertex(edge.u), ends[1] = Vertex(edge.v);
+  }
+  void settle(u32 color, size_t listed, std::vector<Vertex>& scratch) {
+    Vertex* mates = row(color).mates;
+    scratch.assign(mates, mates + 2 * listed);
+    clear(color, color + 1);
+    for (const Vertex *end = scratch.data(), *stop = end + 2 * listed; end < stop; end += 2) {
+      const Vertex u = end[0], v = end[1];
+      mates[u] = v, mates[v] = u;
+    }
   }
 
   struct Row {
     Vertex* mates;
     u32 mate(size_t v) const { return mates[v]; }
     void set(size_t v, u32 mate) const { mates[v] = Vertex(mate); }
-    void prefetch(size_t v) const { gk::prefetch(mates + v); }
+    void prefetch(size_t v) const {
+      gk::prefetch(mates + v);
+      // A mate of three bytes can lie across two cache lines.
+      if constexpr (sizeof(Vertex) == 3) gk::prefetch(reinterpret_cast<u8*>(mates + v) + 2);
+    }
   };
   Row row(u32 color) { return {&mates_[color * stride_]}; }
 
   u32 mate(u32 color, u32 v) const { return mates_[color * stride_ + v]; }
   void set(u32 color, u32 v, u32 mate) { mates_[color * stride_ + v] = Vertex(mate); }
-  void prefetch(u32 color, u32 v) const { gk::prefetch(&mates_[color * stride_ + v]); }
+  void prefetch(u32 color, u32 v) const { Row{&mates_[color * stride_]}.prefetch(v); }
   u32 gap_row(u32 v) const { return v; }
 
   // Reads whole columns, best in order. It copies them a cache line wide, since a walk down the
@@ -77,7 +116,8 @@ class DenseTable {
       if (std::exchange(top_, top) == top) return strip_.data();
       strip_.resize(palette * kLine);
       for (size_t color = 0; color < palette; color++) {
-        if (color + 16 < palette) gk::prefetch(top + (color + 16) * stride);
+        if (const Vertex* later = top + (color + 16) * stride; color + 16 < palette)
+          gk::prefetch(later), gk::prefetch(later + kLine - 1);
         std::memcpy(&strip_[color * kLine], top + color * stride, kLine * sizeof(Vertex));
       }
       return strip_.data();
@@ -109,7 +149,7 @@ class DenseTable {
   }
 
  private:
-  static constexpr size_t kRun = 256, kLine = 64 / sizeof(Vertex);
+  static constexpr size_t kRun = 256, kLine = std::bit_ceil(64 / sizeof(Vertex));
 
   // Spare rows cost nothing until they are used, and let the palette grow without a copy.
   static size_t with_spare(size_t palette) { return palette + palette / 4 + 1; }

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "common/portable.h"
+#include "common/random.h"
 #include "cpu/support/control.h"
 #include "cpu/support/prefetch.h"
 
@@ -34,6 +34,16 @@ struct Edges {
   // The first vertex of the largest degree, that degree, and how many vertices have an edge.
   u32 hub = 0, max_degree = 0, used_vertices = 0;
 };
+
+template <class T>
+void shuffle(std::vector<T>& items, Random& random) {
+  for (u32 i = 1; i < items.size(); i++) std::swap(items[i], items[random.below(i + 1)]);
+}
+
+template <class T>
+void append(std::vector<T>& to, const std::vector<T>& items) {
+  to.insert(to.end(), items.begin(), items.end());
+}
 
 // How many edges a loop may take between two looks at Ctrl-C.
 constexpr size_t kEdgesPerPoll = 1 << 16;

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <bit>
+#include <functional>
+#include <vector>
 
 #include "common/random.h"
 #include "cpu/support/buffer.h"
@@ -19,6 +21,7 @@ class Gaps {
 
   size_t rows() const { return rows_; }
   size_t words() const { return words_; }
+  u32 palette() const { return u32(palette_); }
   u64* operator[](size_t row) const { return &bits_[row * words_]; }
 
   void toggle(size_t row, u32 color) { (*this)[row][color / 64] ^= u64(1) << color % 64; }
@@ -34,6 +37,21 @@ class Gaps {
     const u64 *first = (*this)[row], *second = (*this)[other];
     return search(random, std::min<size_t>(words_, 64),
                   [&](size_t word) { return first[word] & second[word]; });
+  }
+
+  template <class Visit>
+  void for_each(size_t row, Visit visit) const {
+    for (size_t word = 0; word < words_; word++)
+      for (u64 bits = (*this)[row][word]; bits; bits &= bits - 1)
+        visit(u32(64 * word + std::countr_zero(bits)));
+  }
+
+  // Takes the gaps that `all`, which has the same shape, has in `colors`.
+  void copy_within(const Gaps& all, std::span<const u32> colors) {
+    std::vector<u64> mask(words_);
+    for (u32 color : colors) mask[color / 64] |= u64(1) << color % 64;
+    for (size_t row = 0; row < rows_; row++)
+      std::transform(mask.begin(), mask.end(), all[row], (*this)[row], std::bit_and{});
   }
 
   // The same gaps in a larger palette, whose new colors are gaps everywhere.

@@ -1,6 +1,9 @@
 // From a table of mates back to one color for each edge.
 #pragma once
 
+#include <bit>
+#include <numeric>
+#include <optional>
 #include <utility>
 
 #include "cpu/completion/edges.h"
@@ -9,29 +12,32 @@
 
 namespace gk {
 
-// One slot for each edge, in the order of a stable counting sort by the lower end. Going over the
-// edges again finds the same slots, so no slot has to name its edge.
+// One slot for each edge, in the order of a stable counting sort by the block of its lower end.
+// Going over the edges again finds the same slots, so no slot has to name its edge.
 class EdgeSlots {
  public:
-  EdgeSlots(const Edges& edges, int workers, Control& control)
+  // A block is 2^block_bits vertices.
+  EdgeSlots(const Edges& edges, int block_bits, int workers, Control& control)
       : edges_(edges),
+        block_bits_(block_bits),
         control_(control),
-        start_(size_t(edges.vertices) + 1),
-        cursors_(workers, std::vector<u32>(edges.vertices)) {
+        start_(((edges.vertices - 1) >> block_bits) + size_t(2)),
+        cursors_(workers, std::vector<u32>(blocks())) {
     parallel_for(control, workers, workers, [&](size_t share, int) {
       for_each_batch(share, [&, count = cursors_[share].data()](size_t e, size_t end) {
-        for (; e < end; e++) count[lower_end(e)]++;
+        for (const int bits = block_bits_; e < end; e++) count[lower_end(e) >> bits]++;
       });
     });
     u32 total = 0;
-    for (u32 v = 0; v < edges.vertices; start_[++v] = total)
-      for (auto& cursor : cursors_) total += std::exchange(cursor[v], total);
+    for (size_t block = 0; block < blocks(); start_[++block] = total)
+      for (auto& cursor : cursors_) total += std::exchange(cursor[block], total);
   }
 
-  // The slots of the edges whose lower end is v.
+  size_t blocks() const { return start_.size() - 1; }
+
   template <class Slot>
-  std::span<Slot> at(Slot* all, size_t v) const {
-    return {all + start_[v], all + start_[v + 1]};
+  std::span<Slot> of_block(Slot* all, size_t block) const {
+    return {all + start_[block], all + start_[block + 1]};
   }
 
   // Calls visit(edge, slot) on every edge.
@@ -39,10 +45,11 @@ class EdgeSlots {
   void for_each(Slot* all, Visit visit) const {
     parallel_for(control_, int(cursors_.size()), cursors_.size(), [&](size_t share, int) {
       std::vector<u32> cursors = cursors_[share];
-      for_each_batch(share, [&, cursor = cursors.data()](size_t first, size_t end) {
+      for_each_batch(share, [&, visit, cursor = cursors.data()](size_t first, size_t end) {
         Slot* slots[kBatch];
+        const int bits = block_bits_;
         for (size_t e = first; e < end; e++)
-          prefetch(slots[e - first] = all + cursor[lower_end(e)]++);
+          prefetch(slots[e - first] = all + cursor[lower_end(e) >> bits]++);
         for (size_t e = first; e < end; e++) visit(e, *slots[e - first]);
       });
     });
@@ -64,56 +71,103 @@ class EdgeSlots {
   }
 
   const Edges& edges_;
+  int block_bits_;
   Control& control_;
   std::vector<u32> start_;
-  // For each worker's share of the edges, its first slot at each vertex.
+  // For each worker's share of the edges, its first slot in each block.
   std::vector<std::vector<u32>> cursors_;
 };
 
+// Hands out the colors at one vertex after another, by mate. The vertices must go up.
+template <class Slot, class Table>
+class ColorsByMate {
+ public:
+  ColorsByMate(const Table& table, u32 vertices, u32 palette)
+      : columns_(table.columns()), first_(size_t(vertices) + 1), next_(size_t(palette) + 1) {}
+
+  // Makes a list of colors for each higher mate, which the edges use up. The rest go to a list
+  // that is never read.
+  void go_to(u32 u) {
+    const u32 no_vertex = u32(first_.size() - 1);
+    columns_.for_each_mate(u,
+                           [=, first = first_.data(), next = next_.data()](size_t color, u32 mate) {
+                             const u32 list = u + 1 + std::min(mate - (u + 1), no_vertex - (u + 1));
+                             next[color + 1] = std::exchange(first[list], Slot(color + 1));
+                           });
+  }
+
+  // One more than a color of the edges to `mate`, or 0 once they are used up.
+  Slot take(u32 mate) {
+    Slot& head = first_[mate];
+    return std::exchange(head, next_[head]);
+  }
+
+ private:
+  decltype(std::declval<const Table&>().columns()) columns_;
+  std::vector<Slot> first_, next_;
+};
+
 // The copies of a pair take the pair's colors in order. Those that are left over get kUncolored.
-// A Slot holds a vertex, and later one more than a color.
+// A Slot holds the higher end, above that the lower end's place in its block, and later one more
+// than a color.
 template <class Slot, class Table>
 void read_back(Table table, u32 palette, Edges& edges, Control& control) {
-  const int workers = edges.workers(control);
-  const EdgeSlots slots(edges, workers, control);
-  // Wide slots borrow the array of colors until the table has gone, which lowers the peak.
-  constexpr bool kBorrows = sizeof(Slot) == sizeof(i32);
-  Buffer<Slot> buffer(kBorrows ? 0 : edges.size());
-  Slot* all = kBorrows ? reinterpret_cast<Slot*>(edges.colors.data()) : buffer.data();
-  slots.for_each(all, [&](size_t e, Slot& slot) { slot = Slot(std::max(edges[e].u, edges[e].v)); });
+  if (!edges.size()) return;
+  // With the bits that a wide slot has to spare, the blocks are few enough for the cache to hold
+  // the next slot of each.
+  constexpr bool kWide = sizeof(Slot) == sizeof(i32);
+  constexpr int kFewBlocksBits = 10;
+  const int end_bits = std::bit_width(edges.vertices - 1);
+  const int block_bits = kWide ? std::clamp(end_bits - kFewBlocksBits, 0, 32 - end_bits) : 0;
+  const u32 place_mask = (1u << block_bits) - 1, end_mask = (1u << end_bits) - 1;
 
-  // A list of colors for each mate. The edges use up those of the higher mates, and the others are
-  // never read, since a worker's vertices only go up.
-  struct Lists {
-    decltype(table.columns()) columns;
-    std::vector<Slot> first, next;
+  const int workers = edges.workers(control);
+  const EdgeSlots slots(edges, block_bits, workers, control);
+  // Wide slots borrow the array of colors until the table has gone, which lowers the peak.
+  Buffer<Slot> buffer(kWide ? 0 : edges.size());
+  Slot* all = kWide ? reinterpret_cast<Slot*>(edges.colors.data()) : buffer.data();
+  slots.for_each(all, [=, &edges](size_t e, Slot& slot) {
+    auto [u, v] = edges[e];
+    slot = Slot(std::max(u, v) | (kWide ? (std::min(u, v) & place_mask) << end_bits : 0));
+  });
+
+  struct Scratch {
+    std::optional<ColorsByMate<Slot, Table>> colors;
+    std::vector<u32> order, stops;
   };
-  std::vector<Lists> lists(workers, {table.columns(), {}, {}});
-  size_t run = 32 * (kEdgesPerPoll / 128 * edges.vertices / (edges.size() + 1) + 1);
-  parallel_ranges(control, workers, edges.vertices, run, [&](size_t u, size_t end, int worker) {
-    const u32 no_vertex = edges.vertices;
-    lists[worker].first.resize(size_t(no_vertex) + 1), lists[worker].next.resize(palette + 1);
-    Slot *first = lists[worker].first.data(), *next = lists[worker].next.data();
-    auto& columns = lists[worker].columns;
-    for (; u < end; u++) {
-      std::span own = slots.at(all, u);
+  std::vector<Scratch> scratches(workers);
+  size_t run = kEdgesPerPoll / 4 * slots.blocks() / (edges.size() + 1) + 1;
+  if (!block_bits) run = (run + 31) / 32 * 32;
+  parallel_ranges(control, workers, slots.blocks(), run, [&](size_t block, size_t end, int worker) {
+    auto& [colors, order, stops] = scratches[worker];
+    if (!colors) colors.emplace(table, edges.vertices, palette);
+    for (; block < end; block++) {
+      const std::span own = slots.of_block(all, block);
       if (own.empty()) continue;
-      columns.for_each_mate(u32(u), [=](size_t color, u32 mate) {
-        next[color + 1] = std::exchange(first[std::min(mate, no_vertex)], Slot(color + 1));
-      });
-      for (Slot& slot : own) {
-        Slot& head = first[slot];
-        slot = head, head = next[head];
+      if (!block_bits) {
+        colors->go_to(u32(block));
+        for (Slot& slot : own) slot = colors->take(slot);
+        continue;
+      }
+      stops.assign(place_mask + 1, 0), order.resize(own.size());
+      for (Slot slot : own) stops[slot >> end_bits]++;
+      std::exclusive_scan(stops.begin(), stops.end(), stops.begin(), 0u);
+      for (u32 i = 0, bits = end_bits; i < own.size(); i++) order[stops[own[i] >> bits]++] = i;
+      for (u32 place = 0, i = 0; place <= place_mask; place++) {
+        if (i < stops[place]) colors->go_to(u32(block << block_bits) + place);
+        for (; i < stops[place]; i++) own[order[i]] = colors->take(own[order[i]] & end_mask);
       }
     }
   });
 
-  if constexpr (kBorrows) {
+  if constexpr (kWide) {
+    scratches.clear();
     {
       Table dropped = std::move(table);
     }
     buffer = Buffer<Slot>(edges.size());
-    std::copy_n(all, edges.size(), buffer.data());
+    parallel_ranges(control, workers, edges.size(), 1 << 20,
+                    [&](size_t e, size_t end, int) { std::copy(all + e, all + end, &buffer[e]); });
   }
   slots.for_each(buffer.data(), [colors = edges.colors.data()](size_t e, Slot slot) {
     colors[e] = i32(slot) - 1;

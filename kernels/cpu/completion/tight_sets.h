@@ -18,17 +18,22 @@ struct TightSet {
   bool second_look_due = true, inherited = false;
 };
 
-// Puts together what painters of different colors know of the same sets.
-inline void pool(std::vector<TightSet>& sets) {
-  std::ranges::stable_sort(sets, {}, &TightSet::vertices);
+// Adds what a painter of other colors knows. Both lists are in the order of their vertices.
+inline void pool(std::vector<TightSet>& sets, std::vector<TightSet> others) {
   std::vector<TightSet> pooled;
-  for (TightSet& set : sets)
+  pooled.reserve(sets.size() + others.size());
+  auto mine = sets.begin(), theirs = others.begin();
+  while (mine != sets.end() || theirs != others.end()) {
+    bool is_mine =
+        theirs == others.end() || (mine != sets.end() && mine->vertices <= theirs->vertices);
+    TightSet& set = is_mine ? *mine++ : *theirs++;
     if (pooled.empty() || pooled.back().vertices != set.vertices) {
       pooled.push_back(std::move(set));
     } else {
-      pooled.back().roomy.insert(pooled.back().roomy.end(), set.roomy.begin(), set.roomy.end());
+      append(pooled.back().roomy, set.roomy);
       pooled.back().second_look_due |= set.second_look_due;
     }
+  }
   sets = std::move(pooled);
 }
 
@@ -36,15 +41,20 @@ template <class Table>
 class TightSets {
  public:
   TightSets(Painter<Table>& painter, std::span<const TightSet> known) : painter_(painter) {
+    if (known.empty()) return;
+    std::vector<u8> is_own(painter.gaps.palette());
+    for (u32 color : painter.colors) is_own[color] = true;
     for (TightSet set : known) {
-      std::erase_if(set.roomy,
-                    [&](u32 c) { return !std::ranges::binary_search(painter.colors, c); });
+      std::erase_if(set.roomy, [&](u32 color) { return !is_own[color]; });
       set.inherited = true;
       keep(std::move(set));
     }
   }
 
-  std::vector<TightSet> release() { return std::move(sets_); }
+  std::vector<TightSet> release() {
+    std::ranges::stable_sort(sets_, {}, &TightSet::vertices);
+    return std::move(sets_);
+  }
 
   // Surveys are paid for by the steps that a blind search wasted, so they at most double its cost.
   void earn(u64 steps) { credit_ += i64(steps); }

@@ -1,10 +1,11 @@
 // The threads that a kernel may use, and the two reasons for it to end early.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <thread>
+
+#include "cpu/support/team.h"
 
 namespace gk {
 
@@ -14,10 +15,11 @@ struct Interrupted {};
 class Control {
  public:
   // `poll` says whether the caller wants out. Only the constructing thread calls it.
-  Control(int threads, double seconds, bool (*poll)() = nullptr)
-      : threads_(std::max(threads, 1)), seconds_(seconds), poll_(poll) {}
+  Control(Team& team, double seconds, bool (*poll)() = nullptr)
+      : team_(team), seconds_(seconds), poll_(poll) {}
 
-  int threads() const { return threads_; }
+  Team& team() const { return team_; }
+  int threads() const { return team_.size(); }
 
   // Whether the time limit has passed; throws Interrupted after Ctrl-C or `abandon`. It reads the
   // clock, so call it every few thousand steps. Any thread may call it.
@@ -46,7 +48,7 @@ class Control {
     return abandoned_;
   }
 
-  int threads_;
+  Team& team_;
   double seconds_;
   bool (*poll_)();
   Clock::time_point start_ = Clock::now();

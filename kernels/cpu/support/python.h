@@ -63,8 +63,8 @@ void require_starts(std::span<const T> starts, size_t total) {
 
 // Calls work(control) without the GIL. Ctrl-C surfaces as KeyboardInterrupt.
 template <class Work>
-void run_native(int threads, double seconds, Work&& work) {
-  Control control(threads, seconds, [] {
+void run_native(Team& team, double seconds, Work&& work) {
+  Control control(team, seconds, [] {
     nb::gil_scoped_acquire gil;
     return PyErr_CheckSignals() != 0;
   });
@@ -75,6 +75,13 @@ void run_native(int threads, double seconds, Work&& work) {
     if (!PyErr_Occurred()) throw;
   }
   if (PyErr_Occurred()) throw nb::python_error();
+}
+
+// The same with threads that end with the call.
+template <class Work>
+void run_native(int threads, double seconds, Work&& work) {
+  Team team(threads);
+  run_native(team, seconds, work);
 }
 
 }  // namespace gk
