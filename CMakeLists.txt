@@ -8,7 +8,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# Each folder of kernels/cpu with a bindings.cpp is one module: gpukahn.backends._<folder>.
+# Each folder of kernels/cpu with a bindings.cpp is one module, _<folder>. It goes beside its stub.
 file(GLOB bindings CONFIGURE_DEPENDS kernels/cpu/*/bindings.cpp)
 foreach(binding ${bindings})
   cmake_path(GET binding PARENT_PATH folder)
@@ -24,7 +24,12 @@ foreach(binding ${bindings})
     # Fused multiply-adds would make results depend on the processor.
     target_compile_options(_${name} PRIVATE -Wall -Wextra -ffp-contract=off)
   endif()
-  install(TARGETS _${name} LIBRARY DESTINATION gpukahn/backends)
+  file(GLOB_RECURSE stub RELATIVE ${PROJECT_SOURCE_DIR} gpukahn/_${name}.pyi)
+  if(NOT stub)
+    message(FATAL_ERROR "The module _${name} has no stub; add _${name}.pyi to the package")
+  endif()
+  cmake_path(GET stub PARENT_PATH package)
+  install(TARGETS _${name} LIBRARY DESTINATION ${package})
 endforeach()
 
 # CuPy compiles these on the user's machine.

@@ -35,7 +35,8 @@ def check_contents(wheel, sdist):
     missing = (files_under("gpukahn") | device_sources | {"gpukahn/py.typed"}) - in_wheel
     assert not missing, f"the wheel lacks {missing}"
     for bindings in ROOT.glob("kernels/cpu/*/bindings.cpp"):
-        module = f"gpukahn/backends/_{bindings.parent.name}."
+        (stub,) = ROOT.glob(f"gpukahn/**/_{bindings.parent.name}.pyi")
+        module = stub.relative_to(ROOT).as_posix().removesuffix("pyi")
         suffixes = {Path(name).suffix for name in in_wheel if name.startswith(module)}
         assert suffixes in ({".so", ".pyi"}, {".pyd", ".pyi"}), f"{module} has only {suffixes}"
 

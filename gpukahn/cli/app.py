@@ -1,7 +1,9 @@
 """Puts the commands together, and turns their errors into messages and exit statuses."""
 
+import atexit
 import contextlib
 import functools
+import gc
 import importlib
 import io
 import sys
@@ -32,6 +34,8 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `gpukahn` with these arguments, and return its exit status."""
+    if arguments is None:
+        _spare_the_collector()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Plain help, because loading Rich would double the time that it takes.
@@ -54,6 +58,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     return 0
+
+
+def _spare_the_collector() -> None:
+    """Searching the imported modules for garbage, at exit too, takes a sixth of a short command."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _load(name: str) -> Callable[..., None]:

@@ -48,10 +48,7 @@ def number_ends(
             if largest < 8 * len(first) + 1024:
                 ends, labels = _number_small_integers(integers, largest, pool)
                 return ends, labels.astype(np.dtypes.StringDType()) if is_text else labels
-        (left, known), (right, others) = pool.map(interned, columns)
-    numbers, known = arrays.encoded(pa.chunked_array([known, others]))
-    ends = np.stack([left, numbers[len(numbers) - len(others) :][right]], axis=1)
-    return ends, known.to_pylist()
+    return interned(*columns)
 
 
 def _number_small_integers(
