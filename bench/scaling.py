@@ -6,11 +6,12 @@ Each size runs in a process of its own, so that its peak memory can be read. Tha
 import argparse
 import functools
 import multiprocessing
+import os
 import re
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,6 @@ import numpy as np
 
 import gpukahn
 from bench import families
-from bench.ablation import best_time
 from bench.families import Instance
 from bench.race import duration, markdown_table
 from gpukahn.job import available_threads
@@ -45,12 +45,14 @@ SIZED: dict[str, tuple[Make, Make]] = {
     ),
 }
 HUGE = functools.partial(families.regular, 1_000_000, 200)
-TURNS = 15
+TURNS = 31
+RUNS = 5
 
 
 class Cost(NamedTuple):
     edges: int
     excess_colors: int
+    #: The best of `RUNS` runs, at every size.
     seconds: float
     #: The peak, beyond what the process held with its input.
     bytes: int
@@ -68,8 +70,7 @@ def _measure(path: Path, optimum: int) -> Cost:
     before, start = _memory("VmRSS"), time.perf_counter()
     excess = gpukahn.edge_color(edges).num_colors - optimum
     seconds, peak = time.perf_counter() - start, _memory("VmHWM") - before
-    if seconds < 1:
-        seconds = best_time(lambda: gpukahn.edge_color(edges))[0]
+    seconds = min(seconds, *(_seconds(edges) for _ in range(RUNS - 1)))
     return Cost(len(edges), excess, seconds, peak)
 
 
@@ -84,10 +85,24 @@ def cost_of(make: Make) -> Cost:
             return process.submit(_measure, path, optimum).result()
 
 
-def _seconds(edges: np.ndarray, threads: int) -> float:
+def _seconds(edges: np.ndarray, threads: int | None = None) -> float:
     start = time.perf_counter()
     gpukahn.edge_color(edges, threads=threads)
     return time.perf_counter() - start
+
+
+def _seconds_side_by_side(edges: np.ndarray) -> float:
+    """The time for each of two independent colorings on two cores: what the machine can give."""
+
+    def color_on(core: int) -> None:
+        os.sched_setaffinity(0, {core})
+        gpukahn.edge_color(edges, threads=1)
+
+    cores = sorted(os.sched_getaffinity(0))
+    start = time.perf_counter()
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(color_on, [cores[0], cores[-1]]))
+    return (time.perf_counter() - start) / 2
 
 
 def thread_table() -> str:
@@ -96,10 +111,14 @@ def thread_table() -> str:
     for name, make in THREADED.items():
         edges = make().edges
         # The counts take turns, so that a slow spell of the machine falls on all of them.
-        turns = [[_seconds(edges, count) for count in counts] for _ in range(TURNS)]
+        turns = [
+            [*(_seconds(edges, count) for count in counts), _seconds_side_by_side(edges)]
+            for _ in range(TURNS)
+        ]
         one, *more = np.median(turns, axis=0)
         rows.append([name, duration(one), *(f"{one / seconds:.2f}×" for seconds in more)])
-    return markdown_table([["graph", "1 thread", *(f"{n} threads" for n in counts[1:])], *rows])
+    header = ["graph", "1 thread", *(f"{n} threads" for n in counts[1:]), "2 graphs at once"]
+    return markdown_table([header, *rows])
 
 
 def size_row(name: str, cost: Cost, tenth: Cost | None = None) -> list[str]:
