@@ -11,6 +11,10 @@ from gpukahn.job import Job
 
 # Below this many edges, plain first fit is over before a thread has started.
 _LEAST_SPREAD = 20_000
+# The colors beyond the mean degree with which first fit usually colors all of a shuffled graph.
+_LEAST_SLACK = 8
+_LEAST_SLACK_SHARE = 1 / 12
+_ORDER_SAMPLE = 64
 _STAGES = ("sampled", "greedy", "recolored")
 
 
@@ -74,8 +78,7 @@ def _complete(
         stages["sampled"] = int(np.count_nonzero(colors >= 0))
         left -= stages["sampled"]
 
-    # Where the mean degree is near the palette, first fit is sure to leave work for recoloring.
-    crowded = len(ends) >= max(_LEAST_SPREAD, vertex_bound * palette // 4)
+    crowded = _is_crowded(ends, vertex_bound, partial.used_vertices, palette)
     if not (crowded and polish and palette == bound.value and not job.expired()):
         left, blank = partial.first_fit(palette, blank), False
     if left and polish and (blank or not job.expired()):
@@ -91,6 +94,18 @@ def _complete(
         num_colors = drop_empty_classes(colors)
     stages["greedy"] = len(ends) - stages["sampled"] - stages["recolored"]
     return Completed(colors, num_colors, bound.value, bound.witness, stages)
+
+
+def _is_crowded(ends: np.ndarray, vertex_bound: int, used_vertices: int, palette: int) -> bool:
+    """Whether plain first fit is likely to leave work for recoloring. A wrong guess costs time."""
+    if len(ends) < max(_LEAST_SPREAD, vertex_bound * palette // 4):
+        return False
+    if palette - 2 * len(ends) / used_vertices < max(_LEAST_SLACK, _LEAST_SLACK_SHARE * palette):
+        return True
+    # Edges that come vertex by vertex need far more slack than shuffled ones.
+    step = len(ends) // _ORDER_SAMPLE
+    neighbors = ends[:-1:step, :, None] == ends[1::step, None, :]
+    return 2 * np.count_nonzero(neighbors) > len(neighbors)
 
 
 def drop_empty_classes(colors: np.ndarray) -> int:

@@ -211,6 +211,18 @@ def plain_first_fit(edges, colors):
     return colors
 
 
+def test_a_shuffled_graph_with_slack_needs_only_plain_first_fit():
+    edges = np.random.default_rng(3).integers(800, size=(24_000, 2))
+    edges = np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1)
+    assert 2 * len(edges) / 800 > max_degree(edges) / 2
+    assert checked(edges).colors.tolist() == plain_first_fit(edges, [-1] * len(edges))
+
+    # In order of their vertices, the same edges are too much for it.
+    edges = edges[np.lexsort(edges.T[::-1])]
+    assert max(plain_first_fit(edges, [-1] * len(edges))) >= max_degree(edges)
+    assert checked(edges).num_colors == max_degree(edges)
+
+
 @pytest.mark.parametrize("thickness", [1, 150])
 def test_without_polish_the_completion_is_first_fit(thickness):
     edges = families.regular(12, 6, thickness).edges
