@@ -105,7 +105,7 @@ def _is_crowded(ends: np.ndarray, vertex_bound: int, used_vertices: int, palette
     # Edges that come vertex by vertex need far more slack than shuffled ones.
     step = len(ends) // _ORDER_SAMPLE
     neighbors = ends[:-1:step, :, None] == ends[1::step, None, :]
-    return 2 * np.count_nonzero(neighbors) > len(neighbors)
+    return 2 * int(np.count_nonzero(neighbors)) > len(neighbors)
 
 
 def drop_empty_classes(colors: np.ndarray) -> int:
