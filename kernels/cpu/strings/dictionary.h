@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "common/random.h"
 #include "cpu/support/buffer.h"
 #include "cpu/support/prefetch.h"
 
@@ -86,11 +87,6 @@ class alignas(64) Dictionary {
     for (size_t at = 0; at + 8 < a.size(); at += 8)
       difference |= load<uint64_t>(a, at) ^ load<uint64_t>(b, at);
     return difference == 0;
-  }
-
-  static uint64_t mix(uint64_t word) {
-    word = (word ^ word >> 32) * 0x9E3779B97F4A7C15;
-    return (word ^ word >> 29) * 0xBF58476D1CE4E5B9;
   }
 
   uint32_t hash_of(String string) const {
